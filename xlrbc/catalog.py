@@ -1,0 +1,95 @@
+"""The built-in models, and the card that says how a model is presented."""
+
+import tomllib
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+from xlrbc.model.expression import Expression
+from xlrbc.model.grammar import parse_expression
+from xlrbc.model.model import Model
+from xlrbc.model.reader import read_model
+from xlrbc.model.source import Fragment, Line
+from xlrbc.resources import TEMPLATES
+
+DEFAULT_MODEL = "hokari"
+_FOLDER = TEMPLATES / "models"
+_OUTPUT_NAMES = ("y", "gdp", "output", "log_y", "ly", "yhat", "y_hat", "y_gap", "x")
+
+
+@dataclass(frozen=True)
+class Technology:
+    shock: str
+    scale: Expression
+    persistence: Expression
+
+
+@dataclass(frozen=True)
+class Card:
+    """templates/models/common.toml explains the fields. A user's model has only the first few."""
+
+    name: str
+    title: str
+    output: str
+    charted: tuple[str, ...]
+    built_in: bool = False
+    source: str = ""
+    economy: str = ""
+    caveat: str = ""
+    method: str = ""
+    capital: str = ""
+    plain: tuple[str, ...] = ()
+    positive: tuple[str, ...] = ()
+    technology: Technology | None = None
+    parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
+    ratios: dict[str, float] = field(default_factory=dict)
+    calibration: dict[str, Expression] = field(default_factory=dict)
+    trend: dict[str, Expression] = field(default_factory=dict)
+
+
+def built_in_names() -> list[str]:
+    return sorted((path.stem for path in _FOLDER.glob("*.mod")), key=lambda name: (name != DEFAULT_MODEL, name))
+
+
+def read_table(file: str) -> dict[str, Any]:
+    return tomllib.loads((_FOLDER / file).read_text(encoding="utf-8"))
+
+
+@cache
+def built_in(name: str) -> tuple[Model, Card]:
+    entries = read_table("common.toml")
+    for key, value in read_table(f"{name}.toml").items():
+        entries[key] = entries.get(key, {}) | value if isinstance(value, dict) else value
+
+    def formula(text: str) -> Expression:
+        return parse_expression(Fragment.of(text, Line(text, f"{name}.toml", 1)))
+
+    model = read_model(_FOLDER / f"{name}.mod")
+    technology = entries["technology"]
+    card = Card(
+        name=name,
+        output="y",
+        built_in=True,
+        **{key: entries.get(key, "") for key in ("title", "source", "economy", "caveat", "method", "capital")},
+        charted=tuple(entries["charted"]),
+        plain=tuple(entries["plain"]),
+        positive=tuple(entries["positive"]),
+        technology=Technology(technology["shock"], formula(technology["scale"]), formula(technology["persistence"])),
+        parameters={key: entries["parameters"][key] for key in model.inputs},
+        ratios=entries["ratios"],
+        calibration={key: formula(text) for key, text in entries["calibration"].items()},
+        trend={key: formula(text) for key, text in entries.get("trend", {}).items()},
+    )
+    labels = entries["labels"] | {key: entry["label"] for key, entry in card.parameters.items()}
+    equations = tuple(
+        replace(equation, label=label) for equation, label in zip(model.equations, entries["equations"], strict=True)
+    )
+    return replace(model, labels=labels, equations=equations, static_equations=equations), card
+
+
+def card_for(model: Model) -> Card:
+    """The card of a user's own model."""
+    by_lower_case = {name.lower(): name for name in reversed(model.variables)}
+    output = next((by_lower_case[name] for name in _OUTPUT_NAMES if name in by_lower_case), model.shown[0])
+    name = model.name.rsplit(".", 1)[0]
+    return Card(name=name, title=f"The model {name}", output=output, charted=model.shown[:3])

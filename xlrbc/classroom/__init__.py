@@ -1,0 +1,1 @@
+"""Handouts, assignments and marks."""

@@ -1,0 +1,1 @@
+"""The spreadsheet engines that recalculate a workbook."""

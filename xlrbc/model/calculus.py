@@ -1,0 +1,140 @@
+"""Symbolic derivatives, simplified just enough to be read in a cell. The reference solver never uses them."""
+
+import math
+
+from xlrbc.model.expression import (
+    COMPARISONS,
+    ONE,
+    TWO,
+    ZERO,
+    Call,
+    Expression,
+    Name,
+    Number,
+    call,
+)
+
+
+def _negated(a: Expression) -> Expression | None:
+    """x, if `a` is written −x."""
+    if isinstance(a, Call) and a.function == "neg":
+        return a.arguments[0]
+    return Number(-a.value) if isinstance(a, Number) and a.value < 0 else None
+
+
+def negate(a: Expression) -> Expression:
+    if isinstance(a, Number):
+        return Number(-a.value + 0.0)
+    return _negated(a) or call("neg", a)
+
+
+def add(a: Expression, b: Expression) -> Expression:
+    if ZERO in (a, b):
+        return b if a == ZERO else a
+    if isinstance(a, Number) and isinstance(b, Number):
+        return Number(a.value + b.value)
+    positive = _negated(b)
+    return subtract(a, positive) if positive else call("+", a, b)
+
+
+def subtract(a: Expression, b: Expression) -> Expression:
+    if a == b:
+        return ZERO
+    if ZERO in (a, b) or _negated(b) or (isinstance(a, Number) and isinstance(b, Number)):
+        return add(a, negate(b)) if a != ZERO else negate(b)
+    return call("-", a, b)
+
+
+def multiply(a: Expression, b: Expression) -> Expression:
+    if ZERO in (a, b):
+        return ZERO
+    if ONE in (a, b):
+        return b if a == ONE else a
+    if positive := _negated(a):
+        return negate(multiply(positive, b))
+    if positive := _negated(b):
+        return negate(multiply(a, positive))
+    if isinstance(b, Call) and b.function == "/":
+        return divide(multiply(a, b.arguments[0]), b.arguments[1])
+    if isinstance(b, Call) and b.function == "*":
+        return multiply(multiply(a, b.arguments[0]), b.arguments[1])
+    return call("*", a, b)
+
+
+def divide(a: Expression, b: Expression) -> Expression:
+    if a == ZERO or b == ONE:
+        return a
+    positive = _negated(a)
+    return negate(divide(positive, b)) if positive else call("/", a, b)
+
+
+def _power(base: Expression, exponent: Expression) -> Expression:
+    if exponent in (ZERO, ONE):
+        return ONE if exponent == ZERO else base
+    return call("^", base, exponent)
+
+
+def _less_one(exponent: Expression) -> Expression:
+    if isinstance(exponent, Call) and exponent.function == "-" and exponent.arguments[0] == ONE:
+        return negate(exponent.arguments[1])
+    return subtract(exponent, ONE)
+
+
+def _outer_slope(node: Call) -> Expression:
+    x = node.arguments[0]
+    match node.function:
+        case "exp":
+            return node
+        case "log":
+            return divide(ONE, x)
+        case "log10":
+            return divide(ONE, multiply(x, call("log", Number(10.0))))
+        case "sqrt":
+            return divide(ONE, multiply(TWO, node))
+        case "abs":
+            return call("sign", x)
+        case "sin":
+            return call("cos", x)
+        case "cos":
+            return negate(call("sin", x))
+        case "tan":
+            return add(ONE, _power(node, TWO))
+        case "asin" | "acos":
+            slope = divide(ONE, call("sqrt", subtract(ONE, _power(x, TWO))))
+            return slope if node.function == "asin" else negate(slope)
+        case "atan":
+            return divide(ONE, add(ONE, _power(x, TWO)))
+        case "erf":
+            return multiply(Number(2 / math.sqrt(math.pi)), call("exp", negate(_power(x, TWO))))
+        case "normcdf":
+            return call("normpdf", x)
+        case "normpdf":
+            return negate(multiply(x, node))
+    raise NotImplementedError(node.function)
+
+
+def derivative(node: Expression, symbol: Name) -> Expression:
+    if not isinstance(node, Call):
+        return ONE if node == symbol else ZERO
+    if node.function in COMPARISONS or node.function == "sign":
+        return ZERO
+    slopes = [derivative(argument, symbol) for argument in node.arguments]
+    if all(slope == ZERO for slope in slopes):
+        return ZERO
+    if len(slopes) == 1:
+        return negate(slopes[0]) if node.function == "neg" else multiply(slopes[0], _outer_slope(node))
+    (a, b), (da, db) = node.arguments, slopes
+    match node.function:
+        case "+":
+            return add(da, db)
+        case "-":
+            return subtract(da, db)
+        case "*":
+            return add(multiply(da, b), multiply(a, db))
+        case "/":
+            return subtract(divide(da, b), divide(multiply(a, db), _power(b, TWO)))
+        case "^":
+            through_base = multiply(multiply(b, _power(a, _less_one(b))), da)
+            return add(through_base, multiply(multiply(node, call("log", a)), db))
+    first_wins, second_wins = (">", "<=") if node.function == "max" else ("<", ">=")
+    return add(multiply(call(first_wins, a, b), da), multiply(call(second_wins, a, b), db))

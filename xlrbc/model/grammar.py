@@ -1,0 +1,149 @@
+"""Dynare's expressions and operator precedence."""
+
+import math
+import re
+from collections.abc import Collection
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_args
+
+from xlrbc.errors import InputError, excerpt
+from xlrbc.model.expression import ONE, ZERO, Call, Expression, Name, Number, Steady, call, rewrite
+from xlrbc.model.source import Fragment
+
+# As in Dynare: -x^2 is -(x^2), x^-2 is allowed, and a^b^c is not.
+_GRAMMAR = r"""
+start: equality ("=" equality)?
+?equality: order | equality EQUALITY order -> binary
+?order: sum | order ORDER sum -> binary
+?sum: product | sum SIGN product -> binary
+?product: signed | product TIMES signed -> binary
+?signed: power | SIGN signed -> unary
+?power: atom | atom POWER exponent -> binary
+?exponent: atom | SIGN exponent -> unary
+?atom: NUMBER -> number | NAME -> name | NAME "(" equality ("," equality)* ")" -> apply | "(" equality ")"
+EQUALITY: "==" | "!="
+ORDER: /[<>]=?/
+SIGN: /[+-]/
+TIMES: /[*\/]/
+POWER: "^"
+NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?/
+NAME: /[A-Za-z_][A-Za-z0-9_]*/
+%ignore /\s+/
+"""
+
+_ARGUMENT_COUNTS = {
+    **dict.fromkeys(("exp", "log", "ln", "log10", "sqrt", "cbrt", "abs", "sign", "erf", "steady_state"), (1,)),
+    **dict.fromkeys(("sin", "cos", "tan", "asin", "acos", "atan"), (1,)),
+    **dict.fromkeys(("max", "min"), (2,)),
+    **dict.fromkeys(("normcdf", "normpdf"), (1, 3)),
+}
+_SYMBOL = "@"
+
+
+@v_args(inline=True)
+class _Trees(Transformer[Token, Any]):
+    def start(self, *sides: Expression) -> tuple[Expression, ...]:
+        return sides
+
+    def binary(self, left: Expression, sign: Token, right: Expression) -> Expression:
+        return call(str(sign), left, right)
+
+    def unary(self, sign: Token, operand: Expression) -> Expression:
+        if sign == "+":
+            return operand
+        return Number(-operand.value) if isinstance(operand, Number) else call("neg", operand)
+
+    def number(self, digits: Token) -> Expression:
+        value = float(digits.lower().replace("d", "e"))
+        if not math.isfinite(value):
+            raise InputError(f"the number {excerpt(digits)} is too large.")
+        return Number(value)
+
+    def name(self, name: Token) -> Expression:
+        return Name(str(name))
+
+    def apply(self, name: Token, *arguments: Expression) -> Expression:
+        # Only the declarations can tell f(1) from x(1), so that is settled after parsing.
+        return Call(_SYMBOL + name, arguments)
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic", transformer=_Trees())
+
+
+def _function(name: str, arguments: list[Expression]) -> Expression:
+    if len(arguments) not in _ARGUMENT_COUNTS[name]:
+        raise InputError(f"{name} takes {' or '.join(map(str, _ARGUMENT_COUNTS[name]))} argument(s).")
+    x = arguments[0]
+    if name == "steady_state":
+        return rewrite(x, lambda leaf: Steady(leaf.name))
+    if name == "cbrt":
+        return call("*", call("sign", x), call("^", call("abs", x), call("/", ONE, Number(3.0))))
+    if len(arguments) == 3:
+        standard = call(name, call("/", call("-", x, arguments[1]), arguments[2]))
+        return standard if name == "normcdf" else call("/", standard, arguments[2])
+    return call("log" if name == "ln" else name, *arguments)
+
+
+def _settle(node: Expression, declared: Collection[str]) -> Expression:
+    if not isinstance(node, Call):
+        return node
+    arguments = [_settle(argument, declared) for argument in node.arguments]
+    if not node.function.startswith(_SYMBOL):
+        return call(node.function, *arguments)
+    name = node.function[1:]
+    if name not in declared and name.lower() in _ARGUMENT_COUNTS:
+        return _function(name.lower(), arguments)
+    offset = arguments[0]
+    if len(arguments) == 1 and isinstance(offset, Number) and offset.value.is_integer():
+        return Name(name, int(offset.value))
+    if name in declared:
+        raise InputError(f"{name}(…) needs a whole number, as in {name}(-1). For a product, write {name}*(…).")
+    raise InputError(f"the function {name} is not supported.")
+
+
+def _syntax_error(fragment: Fragment, error: UnexpectedInput) -> InputError:
+    token = error.token if isinstance(error, UnexpectedToken) else None
+    if token is not None and token.type == "$END":
+        problem = "a bracket is not closed" if fragment.text.count("(") > fragment.text.count(")") else "it stops short"
+        return fragment.error(f"{excerpt(fragment.text)} is not complete: {problem}.")
+    position = error.pos_in_stream or 0
+    found, before = token or fragment.text[position], fragment.text[:position].rstrip()
+    if token is not None and token.type in ("NAME", "NUMBER", "LPAR"):
+        line = fragment.line_at(len(before))
+        if line is not fragment.line_at(position):
+            return line.error(f"a semicolon is missing at the end of this line, before {excerpt(found)}. Add ';'.")
+        return line.error(f"a semicolon, or an operator such as *, is missing before {excerpt(found)}.")
+    if found == "=" and "=" in before:
+        line = fragment.line_at(max(before.rfind("\n"), 0))
+        return line.error("one statement has two '=' signs. A semicolon is probably missing here.")
+    hint = " Write (a^b)^c or a^(b^c)." if found == "^" else ""
+    return fragment.line_at(position).error(f"{excerpt(found)} cannot stand here, in {excerpt(fragment.text)}.{hint}")
+
+
+def _sides(fragment: Fragment, declared: Collection[str]) -> list[Expression]:
+    if re.search(r"\bexpectation\s*\([^()]*\)\s*\(", fragment.text, re.IGNORECASE):
+        raise fragment.error("EXPECTATION is not supported. Give the expectation a variable, and use its lag.")
+    try:
+        sides: Any = _parser().parse(fragment.text)
+        return [_settle(side, declared) for side in sides]
+    except UnexpectedInput as error:
+        raise _syntax_error(fragment, error) from None
+    except InputError as error:
+        raise fragment.error(str(error)) from None
+
+
+def parse_equation(fragment: Fragment, declared: Collection[str]) -> tuple[Expression, Expression]:
+    """Both sides; an equation without '=' has zero on the right."""
+    left, right = [*_sides(fragment, declared), ZERO][:2]
+    return left, right
+
+
+def parse_expression(fragment: Fragment, declared: Collection[str] = ()) -> Expression:
+    sides = _sides(fragment, declared)
+    if len(sides) > 1:
+        raise fragment.error("one statement has two '=' signs. A semicolon is probably missing here.")
+    return sides[0]

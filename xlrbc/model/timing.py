@@ -1,0 +1,70 @@
+"""Rewrites a model with one lag and one lead at most, every variable dated when it is chosen."""
+
+from dataclasses import dataclass, replace
+
+from xlrbc import limits
+from xlrbc.errors import InputError
+from xlrbc.model.expression import Expression, Leaf, Name, leaves, rewrite
+from xlrbc.model.model import Equation, Model
+
+
+@dataclass(frozen=True)
+class FirstOrderForm:
+    """A predetermined k here is the file's k(+1). Auxiliary variables carry longer leads and lags."""
+
+    variables: tuple[str, ...]
+    equations: tuple[Equation, ...]
+    base: dict[str, str]
+    """For each variable, the declared variable or the shock whose steady state it has."""
+    lagged: tuple[str, ...]
+    forward: tuple[str, ...]
+
+
+def first_order_form(model: Model) -> FirstOrderForm:
+    base = {name: name for name in model.variables}
+    links: list[Equation] = []
+
+    def carrier(name: str, offset: int, origin: Equation) -> str:
+        """The variable whose value today is `name`, `offset` periods from today."""
+        if offset == 0 and name in model.variables:
+            return name
+        if len(base) + abs(offset) > 2 * limits.VARIABLES_WITH_AUXILIARIES:
+            raise _too_many(model)
+        auxiliary = f"{name}[{offset + (name in model.predetermined):+d}]"
+        if auxiliary not in base:
+            value = one_step(name, offset, origin) if offset else Name(name)
+            base[auxiliary] = name
+            links.append(Equation(Name(auxiliary), value, f"Defines {auxiliary}", f"{auxiliary} = {value}", origin.line))
+        return auxiliary
+
+    def one_step(name: str, offset: int, origin: Equation) -> Name:
+        step = 1 if offset > 0 else -1
+        return Name(carrier(name, offset - step, origin), step)
+
+    def retimed(equation: Equation) -> Equation:
+        def date(leaf: Leaf) -> Expression:
+            if not isinstance(leaf, Name):
+                return leaf
+            offset = leaf.offset - (leaf.name in model.predetermined)
+            return one_step(leaf.name, offset, equation) if offset else Name(leaf.name)
+
+        return replace(equation, left=rewrite(equation.left, date), right=rewrite(equation.right, date))
+
+    equations = (*[retimed(equation) for equation in model.equations], *links)
+    if len(base) > limits.VARIABLES_WITH_AUXILIARIES:
+        raise _too_many(model)
+    used = {leaf for equation in equations for leaf in leaves(equation.residual)}
+    lagged = tuple(name for name in base if Name(name, -1) in used or name in model.predetermined)
+    return FirstOrderForm(tuple(base), equations, base, lagged, tuple(name for name in base if Name(name, 1) in used))
+
+
+def as_written(model: Model, symbol: Name) -> str:
+    """A dated variable of the first-order form, in the timing of the file."""
+    return str(Name(symbol.name, symbol.offset + (symbol.name in model.predetermined)))
+
+
+def _too_many(model: Model) -> InputError:
+    return InputError(
+        f"{model.name}: each period of a lead or lag beyond the first counts as one more variable, "
+        f"and the limit is {limits.VARIABLES_WITH_AUXILIARIES} in all."
+    )

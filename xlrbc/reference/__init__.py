@@ -1,0 +1,1 @@
+"""The reference solver. It shares only the parsed equations with the workbook."""

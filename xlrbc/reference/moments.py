@@ -1,0 +1,100 @@
+"""Population moments: from the spectrum where they are HP-filtered, from Lyapunov's equation where not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xlrbc.reference.qz import Array
+from xlrbc.reference.solver import Solution
+
+LAGS = 4
+_UNIT_ROOT_FROM = 1 - 1e-6
+_FINEST_GRID = 2**17
+
+
+@dataclass(frozen=True)
+class Moments:
+    """NaN for a variable whose variance is not finite."""
+
+    covariance: Array
+    """[h, i, j] is cov(xᵢ(t + h), xⱼ(t)), for h up to `LAGS`."""
+    variance_by_shock: Array
+
+    @property
+    def sd(self) -> Array:
+        return np.sqrt(np.maximum(np.diag(self.covariance[0]), 0))
+
+    def correlation(self, lead: int) -> Array:
+        """[i, j] is corr(xᵢ(t + lead), xⱼ(t)); NaN for a variable that does not move."""
+        sd = np.where(self.sd > 1e-12 * np.nanmax(self.sd, initial=0), self.sd, np.nan)
+        return (self.covariance[lead] if lead >= 0 else self.covariance[-lead].T) / np.outer(sd, sd)
+
+    @property
+    def autocorrelation(self) -> Array:
+        return np.diag(self.correlation(1))
+
+
+def population_moments(solution: Solution, hp_lambda: float, units: Array | None = None) -> Moments:
+    observation = solution.observation if units is None else solution.observation / units[:, None]
+    system = solution.transition, solution.impact @ solution.shock_factor, observation
+    return _filtered(*system, hp_lambda) if hp_lambda else _unfiltered(*system)
+
+
+def _filtered(transition: Array, impact: Array, observation: Array, hp_lambda: float) -> Moments:
+    def integrate(points: int) -> Moments:
+        covariance = np.zeros((LAGS + 1, len(observation), len(observation)))
+        by_shock = np.zeros((len(observation), impact.shape[1]))
+        # Midpoints step over frequency zero, where a unit root has no value and the filter passes nothing.
+        for frequencies in np.split(np.pi * (np.arange(points) + 0.5) / points, points // 128):
+            penalty = 16 * hp_lambda * np.sin(frequencies / 2) ** 4
+            lag = np.exp(-1j * frequencies)[:, None, None]
+            states = np.linalg.solve(np.eye(len(transition)) - lag * transition, impact[None] + 0j)
+            response = (penalty / (1 + penalty))[:, None, None] * (observation @ states)
+            by_shock += (np.abs(response) ** 2).sum(axis=0)
+            today = np.hstack(list(response)).conj().T
+            covariance += [(np.hstack(list(response / lag**lead)) @ today).real for lead in range(LAGS + 1)]
+        return Moments(covariance / points, by_shock / points)
+
+    points = 128
+    coarse = integrate(points)
+    while True:
+        points *= 2
+        fine = integrate(points)
+        unsettled = np.abs(fine.sd - coarse.sd) > 1e-11 * fine.sd + 1e-14 * fine.sd.max()
+        if not unsettled.any() or points >= _FINEST_GRID:
+            return _without(fine, unsettled)
+        coarse = fine
+
+
+def _unfiltered(transition: Array, impact: Array, observation: Array) -> Moments:
+    from scipy import linalg
+
+    transition, (scale, _) = linalg.matrix_balance(transition, permute=False, separate=True)
+    impact, observation = impact / scale[:, None], observation * scale
+    form, vectors, count = linalg.schur(
+        transition, output="real", sort=lambda real, imaginary: abs(complex(real, imaginary)) > _UNIT_ROOT_FROM
+    )
+    lasting, fading = vectors[:, :count], vectors[:, count:]
+    stable, pushes = form[count:, count:], fading.T @ impact
+    wanders = np.zeros(len(observation), dtype=bool)
+    if count:
+        # Split the state into a part that has the unit roots and a part that is free of them.
+        link = linalg.solve_sylvester(form[:count, :count], -stable, -form[:count, count:])
+        drift = lasting.T @ impact - link @ pushes
+        size = np.abs(observation).sum(axis=1) * np.abs(impact).max()
+        for _ in range(count):
+            wanders |= np.abs(observation @ lasting @ drift).max(axis=1) > 1e-9 * size
+            drift = form[:count, :count] @ drift
+        fading = fading + lasting @ link
+    loading = observation @ fading
+    variances = [linalg.solve_discrete_lyapunov(stable, np.outer(push, push)) for push in pushes.T]
+    total = np.sum(variances, axis=0)
+    covariance = [loading @ np.linalg.matrix_power(stable, lead) @ total @ loading.T for lead in range(LAGS + 1)]
+    by_shock = [np.diag(loading @ variance @ loading.T) for variance in variances]
+    return _without(Moments(np.array(covariance), np.array(by_shock).T), wanders)
+
+
+def _without(moments: Moments, infinite: NDArray[np.bool_]) -> Moments:
+    keep = np.where(infinite, np.nan, 1.0)
+    return Moments(moments.covariance * np.outer(keep, keep), moments.variance_by_shock * keep[:, None])

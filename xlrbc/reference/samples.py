@@ -1,0 +1,67 @@
+"""Statistics of finite samples. Time runs down the first axis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrbc.reference.qz import Array
+
+_LONGEST_DENSE_FILTER = 500
+
+
+def hp_cycle(series: Array, hp_lambda: float) -> Array:
+    """The series less the trend τ that solves (I + λ·D'D)·τ = series; with λ = 0, the series itself."""
+    if not hp_lambda:
+        return series
+    length = len(series)
+    flat = series.reshape(length, -1)
+    # A straight line is its own trend. Taking it out first saves the digits that a large λ would cost.
+    time = np.linspace(-1, 1, length)[:, None]
+    flat = flat - flat.mean(axis=0) - time * (time.T @ flat) / (time.T @ time)
+    if length <= _LONGEST_DENSE_FILTER:
+        second_difference = np.diff(np.eye(length), 2, axis=0)
+        trend = np.linalg.solve(np.eye(length) + hp_lambda * second_difference.T @ second_difference, flat)
+    else:
+        from scipy.linalg import solveh_banded
+
+        ones = np.ones(length - 2)
+        bands = [np.convolve(ones, weights) for weights in ([0, 0, 1], [0, -2, -2], [1, 4, 1])]
+        trend = solveh_banded(hp_lambda * np.array(bands) + [[0], [0], [1]], flat)
+    return np.asarray(flat - trend).reshape(series.shape)
+
+
+def sd(series: Array) -> Array:
+    return np.asarray(series.std(axis=0, ddof=1))
+
+
+def correlation(first: Array, second: Array, lead: int = 0) -> Array:
+    """corr(first(t + lead), second(t)) over the periods that both have; NaN where one does not move."""
+    if lead < 0:
+        return correlation(second, first, -lead)
+    a, b = first[lead:], second[: len(second) - lead]
+    a, b = a - a.mean(axis=0), b - b.mean(axis=0)
+    with np.errstate(all="ignore"):
+        return np.asarray((a * b).sum(axis=0) / np.sqrt((a * a).sum(axis=0) * (b * b).sum(axis=0)))
+
+
+@dataclass(frozen=True)
+class SolowResidual:
+    capital: Array
+    detrended: Array
+    persistence: float
+    shock_sd: float
+
+
+def solow_residual(output: Array, investment: Array, hours: Array, alpha: float, delta: float, scale: float) -> SolowResidual:
+    """Capital by perpetual inventory, the residual less a linear trend, and its regression on its own lag."""
+    growth = (output[-1] / output[0]) ** (1 / (len(output) - 1)) - 1
+    capital = np.empty_like(output)
+    capital[0] = output[0] * (investment / output).mean() / (max(growth, 0) + delta)
+    for period in range(1, len(capital)):
+        capital[period] = (1 - delta) * capital[period - 1] + investment[period - 1]
+    residual = scale * np.log(output / capital**alpha / hours ** (1 - alpha))
+    time = np.arange(len(residual))
+    detrended = residual - np.polyval(np.polyfit(time, residual, 1), time)
+    line = np.polyfit(detrended[:-1], detrended[1:], 1)
+    errors = detrended[1:] - np.polyval(line, detrended[:-1])
+    return SolowResidual(capital, detrended, float(line[0]), float(np.sqrt(errors @ errors / (len(errors) - 2))))

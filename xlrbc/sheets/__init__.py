@@ -1,0 +1,1 @@
+"""The sheets that all models share, one module to a sheet."""

@@ -1,0 +1,1 @@
+"""Holding a recalculated workbook against the reference solver."""
