@@ -5,11 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
-from xlrbc.model.expression import Expression
-from xlrbc.model.grammar import parse_expression
+from xlrbc.model.expression import Expression, names_in
+from xlrbc.model.grammar import parse_text
 from xlrbc.model.model import Model
 from xlrbc.model.reader import read_model
-from xlrbc.model.source import Fragment, Line
 from xlrbc.resources import TEMPLATES
 
 DEFAULT_MODEL = "hokari"
@@ -37,6 +36,7 @@ class Card:
     economy: str = ""
     caveat: str = ""
     method: str = ""
+    own_first_sheet: bool = False
     capital: str = ""
     plain: tuple[str, ...] = ()
     positive: tuple[str, ...] = ()
@@ -46,9 +46,16 @@ class Card:
     calibration: dict[str, Expression] = field(default_factory=dict)
     trend: dict[str, Expression] = field(default_factory=dict)
 
+    def has_random_trend(self, model: Model) -> bool:
+        return any(name in model.variables for growth in self.trend.values() for name in names_in(growth))
+
 
 def built_in_names() -> list[str]:
     return sorted((path.stem for path in _FOLDER.glob("*.mod")), key=lambda name: (name != DEFAULT_MODEL, name))
+
+
+def has_table(file: str) -> bool:
+    return (_FOLDER / file).exists()
 
 
 def read_table(file: str) -> dict[str, Any]:
@@ -59,10 +66,13 @@ def read_table(file: str) -> dict[str, Any]:
 def built_in(name: str) -> tuple[Model, Card]:
     entries = read_table("common.toml")
     for key, value in read_table(f"{name}.toml").items():
-        entries[key] = entries.get(key, {}) | value if isinstance(value, dict) else value
-
-    def formula(text: str) -> Expression:
-        return parse_expression(Fragment.of(text, Line(text, f"{name}.toml", 1)))
+        # The model's own entries come last, in their order: a calibration formula may use those before it.
+        shared = (
+            {other: entry for other, entry in entries.get(key, {}).items() if other not in value}
+            if isinstance(value, dict)
+            else None
+        )
+        entries[key] = value if shared is None else shared | value
 
     model = read_model(_FOLDER / f"{name}.mod")
     technology = entries["technology"]
@@ -71,14 +81,17 @@ def built_in(name: str) -> tuple[Model, Card]:
         output="y",
         built_in=True,
         **{key: entries.get(key, "") for key in ("title", "source", "economy", "caveat", "method", "capital")},
+        own_first_sheet=entries.get("own_first_sheet", False),
         charted=tuple(entries["charted"]),
         plain=tuple(entries["plain"]),
         positive=tuple(entries["positive"]),
-        technology=Technology(technology["shock"], formula(technology["scale"]), formula(technology["persistence"])),
+        technology=Technology(
+            technology["shock"], parse_text(technology["scale"]), parse_text(technology["persistence"])
+        ),
         parameters={key: entries["parameters"][key] for key in model.inputs},
         ratios=entries["ratios"],
-        calibration={key: formula(text) for key, text in entries["calibration"].items()},
-        trend={key: formula(text) for key, text in entries.get("trend", {}).items()},
+        calibration={key: parse_text(text) for key, text in entries["calibration"].items()},
+        trend={key: parse_text(text) for key, text in entries.get("trend", {}).items()},
     )
     labels = entries["labels"] | {key: entry["label"] for key, entry in card.parameters.items()}
     equations = tuple(

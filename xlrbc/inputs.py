@@ -10,7 +10,16 @@ Value = float | bool | str
 
 SEEDED, RANDOM, TYPED, FROM_DATA = "seeded", "random", "typed", "data"
 _OTHER_WORDS = {"rand": RANDOM, "rand()": RANDOM, "solow": FROM_DATA}
-_SWITCH_WORDS = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
+_SWITCH_WORDS = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
 
 
 @dataclass(frozen=True)

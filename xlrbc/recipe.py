@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from xlrbc import limits
 from xlrbc.catalog import Card
@@ -33,6 +34,8 @@ class Recipe:
     data: Dataset | None = None
     typed_shocks: dict[str, tuple[float, ...]] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    origin: Path | None = None
+    """The file that holds a user's model."""
 
     @classmethod
     def default(cls, model: Model, card: Card) -> "Recipe":

@@ -49,7 +49,9 @@ def assemble(name: str, workspace: Workspace, found: Equations, closed_form: Ste
     for key, value in found.constants.items():
         free = workspace.fresh_name(key[1:], steady_state or (), guesses, constants)
         renamed[key], constants[free] = Name(free), substitute(value, renamed)
-    equations, static = (tuple(_finish(each, renamed, means) for each in kind) for kind in (found.dynamic, found.static))
+    equations, static = (
+        tuple(_finish(each, renamed, means) for each in kind) for kind in (found.dynamic, found.static)
+    )
     if steady_state is None and found.linear and _rests_at_zero(static, guesses, {*variables, *shocks}):
         steady_state = dict.fromkeys(variables, ZERO)
 

@@ -36,7 +36,9 @@ def read_equations(workspace: Workspace, statements: Iterable[Fragment], found: 
             continue
         if "bind" in tags or "relax" in tags:
             raise statement.error("occasionally binding constraints (bind, relax) are not supported.")
-        left, right = (_resolve(workspace, side, statement, found) for side in parse_equation(statement, workspace.kinds))
+        left, right = (
+            _resolve(workspace, side, statement, found) for side in parse_equation(statement, workspace.kinds)
+        )
         label = f"Equation {len(found.dynamic) + 1}" + (f" ({tags['name']})" if tags.get("name") else "")
         equation = Equation(left, right, label, " ".join(statement.text.split()), statement.line)
         if "static" not in tags:
@@ -124,6 +126,7 @@ def read_initial_values(workspace: Workspace, statements: Iterable[Fragment]) ->
 
 def read_shocks(workspace: Workspace, statements: Iterable[Fragment]) -> None:
     waiting: str | None = None
+    earlier = dict(workspace.shock_sizes)
     for statement in statements:
         word = re.match(r"\w*", statement.text)
         keyword = word[0].lower() if word else ""
@@ -157,3 +160,9 @@ def read_shocks(workspace: Workspace, statements: Iterable[Fragment]) -> None:
             workspace.shock_sizes[key] = keyword, workspace.constant(statement.part(entry.end()))
         else:
             waiting = names[0]
+        last = statement
+    now = workspace.shock_sizes
+    for pair, size in earlier.items():
+        # Dynare turns a correlation into a covariance on the spot, and does not follow a later change.
+        if size[0] == "corr" and now[pair] is size and any(now.get((name,)) != earlier.get((name,)) for name in pair):
+            raise last.error(f"the size of {' or '.join(pair)} changes after their corr was set. Set corr again here.")

@@ -10,7 +10,7 @@ from lark import Lark, Token, Transformer, UnexpectedInput, UnexpectedToken, v_a
 
 from xlrbc.errors import InputError, excerpt
 from xlrbc.model.expression import ONE, ZERO, Call, Expression, Name, Number, Steady, call, rewrite
-from xlrbc.model.source import Fragment
+from xlrbc.model.source import Fragment, Line
 
 # As in Dynare: -x^2 is -(x^2), x^-2 is allowed, and a^b^c is not.
 _GRAMMAR = r"""
@@ -147,3 +147,8 @@ def parse_expression(fragment: Fragment, declared: Collection[str] = ()) -> Expr
     if len(sides) > 1:
         raise fragment.error("one statement has two '=' signs. A semicolon is probably missing here.")
     return sides[0]
+
+
+def parse_text(text: str, declared: Collection[str] = (), origin: str = "") -> Expression:
+    """An expression that does not come from a model file."""
+    return parse_expression(Fragment.of(text, Line(text, origin or excerpt(text), 0)), declared)

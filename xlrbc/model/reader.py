@@ -67,7 +67,9 @@ class _Reader:
             except InputError as error:
                 if not self.runs_done:
                     raise
-                raise InputError(f"{error} For the model as it stands before this line, add --run {self.runs_done}.") from None
+                raise InputError(
+                    f"{error} For the model as it stands before this line, add --run {self.runs_done}."
+                ) from None
         self._write_notes()
         return assemble(name, self.workspace, self.equations, self.closed_form, self.options)
 
@@ -168,7 +170,9 @@ class _Reader:
         if self.scanner.more():
             notes.append(f"{self.scanner.line}: from here on the file is skipped; it comes after the solution.")
         if self.runs > 1:
-            notes.append(f"The file has {self.runs} stoch_simul commands; the results are those of number {self.runs_done}.")
+            notes.append(
+                f"The file has {self.runs} stoch_simul commands; the results are those of number {self.runs_done}."
+            )
         if not self.runs:
             notes.append("The file has no stoch_simul command; the model is solved to first order all the same.")
         if not self.runs or self.equations.linear:
@@ -187,5 +191,7 @@ def _swallows(statement: Fragment) -> bool:
 
 def _count_runs(lines: list[Line]) -> int:
     """The `stoch_simul` commands of the file. What follows the last of them cannot change its results."""
-    text = re.sub(r"'[^'\n]*'|\$[^$\n]*\$|(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", " ", "\n".join(x.text for x in lines), flags=re.DOTALL)
+    text = re.sub(
+        r"'[^'\n]*'|\$[^$\n]*\$|(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", " ", "\n".join(x.text for x in lines), flags=re.DOTALL
+    )
     return len(re.findall(r"(?:^|;)[ \t]*stoch_simul\b", text, re.MULTILINE | re.IGNORECASE))

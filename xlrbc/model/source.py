@@ -12,7 +12,7 @@ class Line:
     number: int
 
     def __str__(self) -> str:
-        return f"{self.file}, line {self.number}"
+        return f"{self.file}, line {self.number}" if self.number else self.file
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self}: {message}")

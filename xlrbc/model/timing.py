@@ -34,7 +34,9 @@ def first_order_form(model: Model) -> FirstOrderForm:
         if auxiliary not in base:
             value = one_step(name, offset, origin) if offset else Name(name)
             base[auxiliary] = name
-            links.append(Equation(Name(auxiliary), value, f"Defines {auxiliary}", f"{auxiliary} = {value}", origin.line))
+            links.append(
+                Equation(Name(auxiliary), value, f"Defines {auxiliary}", f"{auxiliary} = {value}", origin.line)
+            )
         return auxiliary
 
     def one_step(name: str, offset: int, origin: Equation) -> Name:

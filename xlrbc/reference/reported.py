@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from xlrbc.errors import InputError
+from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import Name
 from xlrbc.recipe import Recipe
 from xlrbc.reference.moments import Moments, population_moments
 from xlrbc.reference.qz import Array
+from xlrbc.reference.samples import SolowResidual, solow_residual
 from xlrbc.reference.solver import Solution, solve
 
 # A steady state nearer to zero than this has no percentages.
@@ -43,6 +45,15 @@ class Reported:
     def moments(self) -> Moments:
         return population_moments(self.solution, self.recipe.hp_lambda, self.units)
 
+    @cached_property
+    def solow_residual(self) -> SolowResidual:
+        data, technology = self.recipe.data, self.recipe.card.technology
+        if not (data and technology and data.has_solow_residual):
+            raise InputError("The Solow residual needs a built-in model, and data on output, investment and hours.")
+        output, investment, hours = (np.array(data.series[key]) for key in "yil")
+        scale = evaluate(technology.scale, self.values)
+        return solow_residual(output, investment, hours, self.values["alpha"], self.values["delta"], scale)
+
     def index(self, name: str) -> int:
         return self.recipe.model.variables.index(name)
 
@@ -73,7 +84,8 @@ class Reported:
             model, slopes = self.recipe.model, self.solution.slopes
             return np.column_stack(
                 [
-                    slopes[x.offset - (x.name in model.predetermined)][list(equations), self.index(x.name)] * self.unit(x.name)
+                    slopes[x.offset - (x.name in model.predetermined)][list(equations), self.index(x.name)]
+                    * self.unit(x.name)
                     for x in symbols
                 ]
             )

@@ -44,6 +44,16 @@ def correlation(first: Array, second: Array, lead: int = 0) -> Array:
         return np.asarray((a * b).sum(axis=0) / np.sqrt((a * a).sum(axis=0) * (b * b).sum(axis=0)))
 
 
+def perpetual_inventory(output: Array, investment: Array, delta: float) -> Array:
+    """Capital, starting from the stock that a balanced path would have."""
+    growth = (output[-1] / output[0]) ** (1 / (len(output) - 1)) - 1
+    capital = np.empty_like(output)
+    capital[0] = output[0] * (investment / output).mean() / (max(growth, 0) + delta)
+    for period in range(1, len(capital)):
+        capital[period] = (1 - delta) * capital[period - 1] + investment[period - 1]
+    return capital
+
+
 @dataclass(frozen=True)
 class SolowResidual:
     capital: Array
@@ -52,13 +62,11 @@ class SolowResidual:
     shock_sd: float
 
 
-def solow_residual(output: Array, investment: Array, hours: Array, alpha: float, delta: float, scale: float) -> SolowResidual:
-    """Capital by perpetual inventory, the residual less a linear trend, and its regression on its own lag."""
-    growth = (output[-1] / output[0]) ** (1 / (len(output) - 1)) - 1
-    capital = np.empty_like(output)
-    capital[0] = output[0] * (investment / output).mean() / (max(growth, 0) + delta)
-    for period in range(1, len(capital)):
-        capital[period] = (1 - delta) * capital[period - 1] + investment[period - 1]
+def solow_residual(
+    output: Array, investment: Array, hours: Array, alpha: float, delta: float, scale: float
+) -> SolowResidual:
+    """The residual less a linear trend, and its regression on its own lag."""
+    capital = perpetual_inventory(output, investment, delta)
     residual = scale * np.log(output / capital**alpha / hours ** (1 - alpha))
     time = np.arange(len(residual))
     detrended = residual - np.polyval(np.polyfit(time, residual, 1), time)

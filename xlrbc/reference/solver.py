@@ -127,7 +127,9 @@ def _stable_rule(
     finite = np.abs(denominators) > 1e-10 * np.abs(numerators)
     roots = numerators[finite] / denominators[finite]
     roots = roots[np.argsort(np.abs(roots))]
-    listed = f"The roots, in absolute value: {', '.join(f'{abs(root):.4g}' for root in roots if abs(root) > 1e-9) or 0}."
+    listed = (
+        f"The roots, in absolute value: {', '.join(f'{abs(root):.4g}' for root in roots if abs(root) > 1e-9) or 0}."
+    )
     counts = f"{stable} stable root(s) for {m} state variable(s) ({', '.join(states) or 'none'})"
     if stable > m:
         raise _NoUniqueSolutionError(
@@ -153,7 +155,9 @@ def _timing_advice(model: Model, steady: SteadyState) -> str:
     form = first_order_form(model)
     candidates = [name for name in form.forward if name in model.variables and name not in form.lagged]
     # Any variable can be made a state, but only a stock has a law of motion, with no other lead in it.
-    leads = jacobian(form.equations, steady.values | {x: steady.values[b] for x, b in form.base.items()}, form.variables, 1)
+    leads = jacobian(
+        form.equations, steady.values | {x: steady.values[b] for x, b in form.base.items()}, form.variables, 1
+    )
     for name in candidates:
         if not any(row[form.variables.index(name)] and np.count_nonzero(row) == 1 for row in leads):
             continue

@@ -1,7 +1,7 @@
 """The steady state: the file's closed form, tested, or Newton's method from `initval`."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,13 +11,12 @@ from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import Expression, names_in
 from xlrbc.model.model import Equation, Model
 from xlrbc.reference.derivatives import balance, jacobian
+from xlrbc.reference.newton import VectorFunction, damped_newton
 from xlrbc.reference.qz import Array
 
 # Dynare's own tolerance for a steady state that the file states.
 STATED_TOLERANCE = 6e-6
 SOLVED_TOLERANCE = 1e-10
-
-VectorFunction = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,9 @@ def _failure(equation: Equation, values: Mapping[str, float], problem: str, cure
     left, right = evaluate(equation.left, values), evaluate(equation.right, values)
     gap = f"its left side is {left:.6g} and its right side {right:.6g}, a residual of {left - right:.6g}"
     if math.isnan(left - right):
-        gap = "it has no value there: it divides by zero, or takes a root or a logarithm of a number that is not positive"
+        gap = (
+            "it has no value there: it divides by zero, or takes a root or a logarithm of a number that is not positive"
+        )
     label = equation.label[0].lower() + equation.label[1:]
     return equation.line.error(f"{problem} {label}, {excerpt(equation.text, 90)}: {gap}. {cure}")
 
@@ -91,8 +92,8 @@ def _solve(model: Model, values: dict[str, float]) -> bool:
     if error <= SOLVED_TOLERANCE and _is_singular(slopes(guess)):
         return False
     with np.errstate(all="ignore"):
-        for search in (_damped_newton, _trust_region):
-            residuals(_damped_newton(residuals, slopes, search(residuals, slopes, guess)))
+        for search in (damped_newton, _trust_region):
+            residuals(damped_newton(residuals, slopes, search(residuals, slopes, guess)))
             equation, error = _worst(model, values)
             if error <= SOLVED_TOLERANCE:
                 break
@@ -112,22 +113,6 @@ def _is_singular(slopes: Array) -> bool:
         return True
     rows, columns = balance(np.abs(slopes))
     return bool(np.linalg.cond(rows[:, None] * slopes * columns) > 1e12)
-
-
-def _damped_newton(residuals: VectorFunction, slopes: VectorFunction, x: Array) -> Array:
-    for _ in range(100):
-        now, slope = residuals(x), slopes(x)
-        if not (np.isfinite(slope).all() and np.isfinite(now).all()):
-            break
-        rows, columns = balance(np.abs(slope))
-        step = columns * np.linalg.lstsq(rows[:, None] * slope * columns, rows * now, rcond=1e-14)[0]
-        for share in 0.5 ** np.arange(25):
-            if np.linalg.norm(rows * residuals(x - share * step)) < np.linalg.norm(rows * now):
-                x = x - share * step
-                break
-        else:
-            break
-    return x
 
 
 def _trust_region(residuals: VectorFunction, slopes: VectorFunction, x: Array) -> Array:

@@ -1,0 +1,81 @@
+"""Writing formulas: parentheses, function names and quoting are decided here and nowhere else."""
+
+from collections.abc import Callable, Iterable
+
+from xlrbc.model.expression import COMPARISONS, Expression, Leaf, Number
+
+_SUM, _PRODUCT, _NEGATIVE, _POWER, _ATOM = range(5)
+_LEVELS = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
+_TEMPLATES = {"log": "LN({})", "normcdf": "NORMSDIST({})", "normpdf": "NORMDIST({},0,1,FALSE)"}
+# Well inside Excel's 8,192 characters and 64 levels, to leave room for what callers wrap around it.
+_LONGEST_PART, _DEEPEST_PART = 1_500, 24
+_LONGEST_STRING = 250
+
+
+def number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0").upper()
+
+
+def quote(text: str) -> str:
+    """Text inside a formula, in pieces where it is longer than Excel allows."""
+    pieces = [text[start : start + _LONGEST_STRING] for start in range(0, len(text), _LONGEST_STRING)] or [""]
+    return "&".join('"' + piece.replace('"', '""') + '"' for piece in pieces)
+
+
+def total(terms: Iterable[str]) -> str:
+    return "+".join(terms) or "0"
+
+
+def product(*factors: object) -> str:
+    """A product of matrices."""
+    result = str(factors[0])
+    for factor in factors[1:]:
+        result = f"MMULT({result},{factor})"
+    return result
+
+
+def render(expression: Expression, name_of: Callable[[Leaf], str], set_aside: Callable[[str], str]) -> str:
+    """`set_aside` gives a part that has grown too long a cell of its own, and returns that cell's address."""
+
+    def bracketed(part: tuple[str, int, int], needed: bool) -> str:
+        return f"({part[0]})" if needed else part[0]
+
+    def written(node: Expression) -> tuple[str, int, int]:
+        if isinstance(node, Number):
+            return number(node.value), _NEGATIVE if node.value < 0 else _ATOM, 0
+        if isinstance(node, Leaf):
+            return name_of(node), _ATOM, 0
+        parts = [written(argument) for argument in node.arguments]
+        parts = [
+            (set_aside(text), _ATOM, 0) if len(text) > _LONGEST_PART or depth > _DEEPEST_PART else (text, level, depth)
+            for text, level, depth in parts
+        ]
+        first, last, sign = parts[0], parts[-1], node.function
+        depth = max(part[2] for part in parts)
+        if sign == "neg":
+            # A spreadsheet reads -x^2 as (-x)^2, so a power that follows the sign needs brackets.
+            return (
+                "-" + bracketed(first, first[1] in (_SUM, _NEGATIVE) or _opens_with_power(first[0])),
+                _NEGATIVE,
+                depth + 1,
+            )
+        if sign in COMPARISONS:
+            return f"IF({first[0]}{sign.replace('==', '=').replace('!=', '<>')}{last[0]},1,0)", _ATOM, depth + 1
+        if sign not in _LEVELS:
+            arguments = ",".join(part[0] for part in parts)
+            return _TEMPLATES.get(sign, sign.upper() + "({})").format(arguments), _ATOM, depth + 1
+        level = _LEVELS[sign]
+        left = first[1] < level or (sign == "^" and first[1] != _ATOM)
+        right = last[1] <= level or last[0].startswith("-")
+        return bracketed(first, left) + sign + bracketed(last, right), level, depth + (left or right)
+
+    return written(expression)[0]
+
+
+def _opens_with_power(text: str) -> bool:
+    depth = 0
+    for character in text:
+        depth += (character == "(") - (character == ")")
+        if depth == 0 and character in "^*/":
+            return character == "^"
+    return False

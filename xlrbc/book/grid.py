@@ -1,0 +1,196 @@
+"""Cells, ranges, sheets and the book that holds them. Rows and columns count from zero."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+
+Position = tuple[int, int]
+
+
+class Formula(str):
+    """A formula with its '='. Plain `str` is always text, whatever it starts with."""
+
+    __slots__ = ()
+
+
+Scalar = float | bool | str | None
+Values = Mapping[str, Mapping[Position, Scalar]]
+"""What the cells of each sheet show."""
+
+
+@cache
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
+def position_of(address: str) -> Position:
+    """The row and column of an address such as `$B$3`."""
+    letters, digits = re.findall(r"[A-Z]+|\d+", address.upper())
+    column = 0
+    for letter in letters:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return int(digits) - 1, column - 1
+
+
+def sheet_prefix(sheet: str) -> str:
+    return "'" + sheet.replace("'", "''") + "'!"
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    """In an f-string a range is its absolute address; `at` and `across` give addresses to copy down."""
+
+    sheet: str
+    row: int
+    column: int
+    height: int = 1
+    width: int = 1
+
+    def __str__(self) -> str:
+        return self._address("$", "$")
+
+    def _address(self, fix_column: str, fix_row: str) -> str:
+        first = f"{sheet_prefix(self.sheet)}{fix_column}{column_letters(self.column)}{fix_row}{self.row + 1}"
+        if self.height == self.width == 1:
+            return first
+        return f"{first}:{fix_column}{column_letters(self.column + self.width - 1)}{fix_row}{self.row + self.height}"
+
+    @property
+    def relative(self) -> str:
+        return self._address("", "")
+
+    @property
+    def label(self) -> str:
+        """As a person would say it: Model!B3."""
+        return f"{self.sheet}!{self.relative.rpartition('!')[2]}"
+
+    def at(self, row: int, column: int = 0) -> str:
+        return f"'{self.sheet}'!{column_letters(self.column + column)}{self.row + row + 1}"
+
+    def across(self, row: int) -> str:
+        return self.rows(row, 1)._address("$", "")
+
+    def cell(self, row: int, column: int = 0) -> "Range":
+        return Range(self.sheet, self.row + row, self.column + column)
+
+    def rows(self, first: int, count: int | None = None) -> "Range":
+        return Range(
+            self.sheet, self.row + first, self.column, self.height - first if count is None else count, self.width
+        )
+
+    def columns(self, first: int, count: int = 1) -> "Range":
+        return Range(self.sheet, self.row, self.column + first, self.height, count)
+
+    def contains(self, position: Position) -> bool:
+        return 0 <= position[0] - self.row < self.height and 0 <= position[1] - self.column < self.width
+
+    def positions(self) -> Iterator[Position]:
+        columns = range(self.column, self.column + self.width)
+        return ((row, column) for row in range(self.row, self.row + self.height) for column in columns)
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Range
+    y: Range
+    colour: int = 0
+    line: str = "solid"
+    """solid, dashed, faint or point."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_title: str | Range
+    y_title: str | Range
+    description: str
+    series: tuple[Series, ...]
+    y_format: str = "General"
+    x_format: str = "General"
+    x_limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class PlacedChart:
+    chart: Chart
+    anchor: Position
+    size: tuple[int, int]
+    offset: tuple[int, int] = (0, 0)
+    """Pixels right of and below the anchor."""
+
+
+@dataclass
+class Sheet:
+    name: str
+    purpose: str = ""
+    cells: dict[Position, Scalar] = field(default_factory=dict)
+    styles: dict[Position, str] = field(default_factory=dict)
+    arrays: dict[Position, Range] = field(default_factory=dict)
+    """The extent of each array formula. The formula itself is in `cells`, at the top left."""
+    widths: dict[int, float] = field(default_factory=dict)
+    default_width: float = 12
+    heights: dict[int, float] = field(default_factory=dict)
+    merges: list[Range] = field(default_factory=list)
+    links: dict[Position, Range] = field(default_factory=dict)
+    validations: list[tuple[Range, dict[str, object]]] = field(default_factory=list)
+    highlights: list[tuple[Range, str, str]] = field(default_factory=list)
+    """Conditional formats: where, a condition written for the top left cell, and the style."""
+    charts: list[PlacedChart] = field(default_factory=list)
+    frozen: Position = (0, 0)
+    tab: str = "working"
+
+    def put(self, row: int, column: int, content: Scalar, style: str = "plain") -> Range:
+        self.cells[row, column] = content
+        self.styles[row, column] = style
+        return Range(self.name, row, column)
+
+    def local(self, formula: str) -> Formula:
+        return Formula("=" + formula.replace(sheet_prefix(self.name), ""))
+
+    def formula(self, row: int, column: int, formula: str, style: str = "number") -> Range:
+        return self.put(row, column, self.local(formula), style)
+
+    def array(self, area: Range, formula: str, style: str = "number") -> Range:
+        self.styles.update(dict.fromkeys(area.positions(), style))
+        self.cells[area.row, area.column] = self.local(formula)
+        self.arrays[area.row, area.column] = area
+        return area
+
+    def fill(self, column: Range, entry: Callable[[int], str | float], style: str = "number") -> Range:
+        """A column of formulas, or numbers, from their position in it."""
+        for index in range(column.height):
+            content = entry(index)
+            position = column.row + index, column.column
+            self.cells[position] = self.local(content) if isinstance(content, str) else content
+            self.styles[position] = style
+        return column
+
+    def merge(self, area: Range) -> None:
+        self.merges.append(area)
+
+
+@dataclass
+class Book:
+    title: str = ""
+    sheets: dict[str, Sheet] = field(default_factory=dict)
+    defined: dict[str, Range] = field(default_factory=dict)
+    """The workbook's defined names."""
+    named_formulas: dict[str, str] = field(default_factory=dict)
+    """Defined names that are not a range. We write none; a user may."""
+
+    def add_sheet(self, name: str, purpose: str, tab: str) -> Sheet:
+        self.sheets[name] = Sheet(name, purpose, tab=tab)
+        return self.sheets[name]
+
+    def define(self, name: str, area: Range) -> str:
+        self.defined[name] = area
+        return name
+
+    def content(self, cell: Range) -> Scalar:
+        sheet = self.sheets.get(cell.sheet)
+        return sheet.cells.get((cell.row, cell.column)) if sheet else None
+
+    def set_content(self, cell: Range, content: Scalar) -> None:
+        self.sheets[cell.sheet].cells[cell.row, cell.column] = content

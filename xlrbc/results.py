@@ -1,0 +1,139 @@
+"""The reference solution of a model, as pandas tables or as JSON. Units are those that Dynare prints."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from xlrbc.model.expression import Name
+from xlrbc.model.timing import as_written
+from xlrbc.reference.moments import Moments, population_moments
+from xlrbc.reference.qz import Array
+from xlrbc.reference.reported import Reported
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Table:
+    """Labelled numbers, for those who should not have to wait for pandas."""
+
+    rows: list[str]
+    columns: list[str]
+    values: Array
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.values, self.rows, self.columns)
+
+
+class Results:
+    def __init__(self, reference: Reported) -> None:
+        self._reference, self._recipe, self._model = reference, reference.recipe, reference.recipe.model
+        levels = np.array([reference.values[name] for name in self._model.variables])
+        self._levels = levels
+        self._units = levels if self._model.options.loglinear else np.ones_like(levels)
+
+    @property
+    def name(self) -> str:
+        return self._recipe.card.name
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        published = ("as_published changes only the workbook. This is the corrected solution.",)
+        return self._recipe.notes + published * bool(self._recipe.settings.get("as_published"))
+
+    @property
+    def units(self) -> str:
+        deviations = (
+            "log deviations"
+            if self._model.options.loglinear
+            else "deviations in the model's own units (not percentages)"
+        )
+        filtered = f"HP-filtered with lambda = {self._recipe.hp_lambda:g}" if self._recipe.hp_lambda else "not filtered"
+        return f"Responses and standard deviations (not variances) are {deviations}. Moments are the population's, {filtered}."
+
+    @cached_property
+    def _moments(self) -> Moments:
+        return population_moments(self._reference.solution, self._recipe.hp_lambda, self._units)
+
+    def _responses(self) -> dict[tuple[str, str], Array]:
+        solution, periods = self._reference.solution, self._recipe.response_periods
+        paths = {shock: solution.response(shock, periods) / self._units for shock in self._model.shocks}
+        return {
+            (shock, x): path[:, index] for shock, path in paths.items() for index, x in enumerate(self._model.variables)
+        }
+
+    def policy_table(self) -> Table:
+        model, solution = self._model, self._reference.solution
+        states = [as_written(model, Name(name, -1)) for name in solution.form.lagged]
+        values = np.vstack([self._levels, solution.policy[: len(model.variables)].T])
+        return Table(
+            ["Constant", *states, *model.shocks], [as_written(model, Name(x)) for x in model.variables], values
+        )
+
+    def moments_table(self) -> Table:
+        moments, output = self._moments, self._recipe.card.output
+        column = self._reference.index(output)
+        with np.errstate(all="ignore"):
+            values = [self._levels, moments.sd, moments.autocorrelation, moments.correlation(0)[:, column]]
+        return Table(
+            list(self._model.variables),
+            ["steady_state", "sd", "autocorrelation", f"corr_with_{output}"],
+            np.array(values).T,
+        )
+
+    @property
+    def parameters(self) -> "pd.Series[float]":
+        names = list(self._model.parameters)
+        return Table(names, ["value"], np.array([self._reference.values[name] for name in names])).to_frame()["value"]
+
+    @property
+    def steady_state(self) -> "pd.Series[float]":
+        return Table(list(self._model.variables), ["steady_state"], self._levels).to_frame()["steady_state"]
+
+    @property
+    def policy(self) -> "pd.DataFrame":
+        """The decision rule in the model's own units, laid out as Dynare's policy table."""
+        return self.policy_table().to_frame()
+
+    @property
+    def irf(self) -> "pd.DataFrame":
+        """Responses to one standard deviation. Columns are (shock, variable); the impact is period 1."""
+        import pandas as pd
+
+        frame = pd.DataFrame(self._responses(), pd.RangeIndex(1, self._recipe.response_periods + 1, name="period"))
+        return frame.rename_axis(columns=["shock", "variable"])
+
+    @property
+    def moments(self) -> "pd.DataFrame":
+        """NaN where a variable does not move, or has no finite variance."""
+        return self.moments_table().to_frame()
+
+    @property
+    def variance_decomposition(self) -> "pd.DataFrame":
+        with np.errstate(all="ignore"):
+            shares = self._moments.variance_by_shock / self._moments.sd[:, None] ** 2
+        return Table(list(self._model.variables), list(self._model.shocks), shares).to_frame()
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `xlrbc solve --json` prints. None stands for a moment that does not exist."""
+        model, values = self._model, self._reference.values
+
+        def by_variable(column: Array) -> dict[str, float | None]:
+            return {
+                name: x if math.isfinite(x) else None for name, x in zip(model.variables, column.tolist(), strict=True)
+            }
+
+        return {
+            "set": {name: value for name, value in self._recipe.parameters.items() if value != model.inputs[name]},
+            "parameters": {name: values[name] for name in model.parameters},
+            "steady_state": by_variable(self._levels),
+            "irf": {f"{name}_{shock}": (path + 0.0).tolist() for (shock, name), path in self._responses().items()},
+            "sd": by_variable(self._moments.sd),
+            "autocorrelation": by_variable(self._moments.autocorrelation),
+        }

@@ -1,0 +1,143 @@
+"""Compares a workbook's formulas with those that we write, and its numbers with the reference's."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from xlrbc.book.grid import Book, Formula, Position, Range, Scalar, Values
+from xlrbc.book.references import canonical
+from xlrbc.sheets.layout import Key, Layout, shorten
+from xlrbc.verify.expectations import Expected
+
+TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True)
+class Report:
+    """The outcome of a check."""
+
+    cells_compared: int = 0
+    largest_difference: float = 0.0
+    """Relative where a result is larger than 1."""
+    formulas_compared: int = 0
+    wrong_cell: str | None = None
+    """The first one, such as Model!D17."""
+    problem: str | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        return self.problem is None
+
+
+def described(book: Book, cell: Range) -> str:
+    name = next((name for name, area in book.defined.items() if area == cell), None)
+    return f"{cell.label} ({name})" if name else cell.label
+
+
+def value_at(values: Values, cell: Range) -> Scalar:
+    return values.get(cell.sheet, {}).get((cell.row, cell.column))
+
+
+def is_error(value: Scalar) -> bool:
+    return (
+        isinstance(value, str)
+        and value.startswith("#")
+        and value.rstrip("!?").replace("/", "")[1:].isalnum()
+        and value.isupper()
+    )
+
+
+def compare_formulas(layout: Layout, found: Book) -> Report:
+    """Every formula, constant and name of ours must be there unchanged. Cells that the user added are theirs."""
+    ours, count = layout.book, 0
+    changeable = {
+        (area.sheet, position)
+        for area in (*layout.free, *(each for each, _ in layout.snapshots))
+        for position in area.positions()
+    }
+    for sheet in ours.sheets.values():
+        if sheet.name not in found.sheets:
+            return Report(problem=f"The sheet '{sheet.name}' is missing: it was renamed or deleted.")
+        theirs = found.sheets[sheet.name]
+        for position, content in sorted(sheet.cells.items()):
+            actual = theirs.cells.get(position)
+            count += isinstance(content, Formula)
+            if (sheet.name, position) in changeable:
+                continue
+            if problem := _difference(content, actual, sheet.name) or _array_difference(
+                ours, found, sheet.name, position
+            ):
+                cell = problem[1] if isinstance(problem, tuple) else Range(sheet.name, *position)
+                text = problem[0] if isinstance(problem, tuple) else problem
+                return Report(formulas_compared=count, wrong_cell=cell.label, problem=f"{described(ours, cell)} {text}")
+    theirs_by_name = {name.lower(): area for name, area in found.defined.items()}
+    for name, area in ours.defined.items():
+        if theirs_by_name.get(name.lower()) != area:
+            return Report(wrong_cell=area.label, problem=f"The name {name} no longer stands for {area.label}.")
+    return Report(formulas_compared=count)
+
+
+def _shown(content: Scalar) -> str:
+    return (
+        "nothing"
+        if content is None
+        else f"{content:.12g}"
+        if isinstance(content, float)
+        else shorten(str(content), 200)
+    )
+
+
+def _difference(content: Scalar, actual: Scalar, sheet: str) -> str | None:
+    if isinstance(content, Formula):
+        if not isinstance(actual, Formula):
+            return f"was overwritten: it holds {_shown(actual)} in place of the formula {_shown(content)}"
+        if actual != content and canonical(actual, sheet) != canonical(content, sheet):
+            return f"was changed: it holds {_shown(actual)} in place of {_shown(content)}"
+    elif isinstance(content, int | float) and not (
+        isinstance(actual, int | float) and math.isclose(actual, content, rel_tol=1e-9, abs_tol=1e-12)
+    ):
+        return f"was changed: it holds {_shown(actual)} in place of {_shown(content)}"
+    return None
+
+
+def _array_difference(ours: Book, found: Book, sheet: str, corner: Position) -> tuple[str, Range] | None:
+    area, theirs = ours.sheets[sheet].arrays.get(corner), found.sheets[sheet]
+    if not area:
+        return None
+    if theirs.arrays.get(corner) != area:
+        return f"was changed: its formula no longer covers {area.label} as one array", area.cell(0)
+    intruder = next(
+        (position for position in area.positions() if position != corner and position in theirs.cells), None
+    )
+    return (f"was overwritten: it is part of the array {area.label}", Range(sheet, *intruder)) if intruder else None
+
+
+def compare_values(book: Book, cells: Mapping[Key, Range], expected: Mapping[Key, Expected], values: Values) -> Report:
+    count, largest, first_wrong = 0, 0.0, None
+    for key, area in cells.items():
+        entry = expected[key]
+        targets = np.asarray(entry.values, dtype=float).ravel()
+        scale = float(max(entry.scale, np.abs(targets[np.isfinite(targets)]).max(initial=0)))
+        sheet = values.get(area.sheet, {})
+        for position, target in zip(area.positions(), targets.tolist(), strict=True):
+            actual = sheet.get(position)
+            if math.isinf(target):
+                continue
+            count += 1
+            if isinstance(actual, float) and not math.isnan(target):
+                difference = abs(actual - target) / scale
+                largest = max(largest, difference)
+                right = difference <= TOLERANCE
+            else:
+                right = isinstance(actual, str) and not is_error(actual) and (math.isnan(target) or entry.may_decline)
+            if not right and not first_wrong:
+                first_wrong = Range(area.sheet, *position), actual, target
+    if not first_wrong:
+        return Report(count, largest)
+    cell, actual, target = first_wrong
+    theirs = "no number" if math.isnan(target) else _shown(target)
+    problem = f"{described(book, cell)} is {_shown(actual)}, and the reference solver has {theirs}."
+    return Report(count, largest, wrong_cell=cell.label, problem=problem)

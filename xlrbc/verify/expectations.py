@@ -1,0 +1,152 @@
+"""What the reference solver says that each result cell must hold."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlrbc.inputs import FROM_DATA, TYPED
+from xlrbc.methods import method_named
+from xlrbc.model.evaluate import evaluate
+from xlrbc.reference import samples
+from xlrbc.reference.draws import seeded_normals
+from xlrbc.reference.qz import Array
+from xlrbc.reference.reported import Reported
+from xlrbc.sheets.layout import Key
+from xlrbc.sheets.levels import LEVEL_PERIODS
+from xlrbc.sheets.moments import LEADS, STILL_BELOW
+from xlrbc.sheets.saddle_path import DISPLACEMENT, SADDLE_PERIODS, saddle_axes
+from xlrbc.verify.observed import data_expectations, measured_shocks
+
+NO_NUMBER, OPEN = np.nan, np.inf
+# Past this root the workbook's doubling cannot tell a finite variance from an infinite one.
+_NEARLY_A_UNIT_ROOT = 1 - 1e-5
+
+
+@dataclass(frozen=True)
+class Expected:
+    values: ArrayLike
+    """`NO_NUMBER` where the cell must hold text, and `OPEN` where rounding decides."""
+    may_decline: bool = False
+    """Whether the workbook may say that it has no number."""
+    scale: float = 1.0
+    """Differences are relative to this, or to the largest of the values if that is larger."""
+
+
+def expectations(reference: Reported, random_shocks: Array | None = None) -> dict[Key, Expected]:
+    """`random_shocks` are the workbook's own, when it draws them with RAND()."""
+    recipe = reference.recipe
+    entries = [*_solution(reference), *_simulation(reference, random_shocks), *data_expectations(reference)]
+    if recipe.card.method:
+        entries += [((name,), value) for name, value in method_named(recipe.card.method).expected(reference).items()]
+    expected = {key: value if isinstance(value, Expected) else Expected(value) for key, value in entries}
+    return expected | dict(_population(reference))
+
+
+Entries = Iterator[tuple[Key, ArrayLike | Expected]]
+
+
+def _solution(reference: Reported) -> Entries:
+    solution, model = reference.solution, reference.recipe.model
+    yield from ((("value", name), value) for name, value in reference.values.items() if name not in model.shocks)
+    yield from zip([("slopes_past",), ("slopes_today",), ("slopes_future",)], solution.slopes.values(), strict=True)
+    yield ("slopes_shocks",), solution.shock_slopes
+    yield ("stable_roots",), len(solution.form.lagged)
+    levels = [reference.values[name] for name in model.variables]
+    yield ("policy",), np.vstack([levels, solution.policy[: len(levels)].T])
+    for shock in model.shocks:
+        response = solution.response(shock, reference.recipe.response_periods) / reference.units
+        yield from ((("irf", name, shock), column) for name, column in zip(model.variables, response.T, strict=True))
+    if axes := saddle_axes(model, solution.form, reference.recipe.card):
+        stock, jump = axes
+        position, level = solution.form.lagged.index(stock), abs(reference.values[stock])
+        states = [-DISPLACEMENT * (level if level > 1e-10 else 1) * np.eye(len(solution.transition))[position]]
+        for _ in range(SADDLE_PERIODS - 1):
+            states.append(solution.transition @ states[-1])
+        yield ("saddle", stock), np.array(states)[:, position] / reference.unit(stock)
+        yield ("saddle", jump), np.array(states) @ solution.observation[reference.index(jump)] / reference.unit(jump)
+
+
+def _shocks(reference: Reported) -> Array:
+    recipe, names = reference.recipe, reference.recipe.model.shocks
+    mode = recipe.settings["shock_mode"]
+    if mode not in (TYPED, FROM_DATA):
+        return (
+            seeded_normals(int(recipe.settings["seed"]), recipe.periods, len(names)) @ reference.solution.shock_factor.T
+        )
+    shocks = np.zeros((recipe.periods, len(names)))
+    for name, given in (recipe.typed_shocks if mode == TYPED else measured_shocks(reference)).items():
+        shocks[: len(given), names.index(name)] = given[: recipe.periods]
+    return shocks
+
+
+def _simulation(reference: Reported, random_shocks: Array | None) -> Entries:
+    recipe, model = reference.recipe, reference.recipe.model
+    shocks = _shocks(reference) if random_shocks is None else random_shocks
+    start = reference.start(float(recipe.settings.get("start_k", 0)), float(recipe.settings.get("start_z", 0)))
+    path = reference.solution.path(shocks, start) / reference.units
+    first = reference.solution.observation @ start / reference.units
+    yield from ((("eps", name), column) for name, column in zip(model.shocks, shocks.T, strict=True))
+    cycles = samples.hp_cycle(path, recipe.hp_lambda)
+    sd, output = samples.sd(cycles), reference.index(recipe.card.output)
+    autocorrelation, with_output = (
+        samples.correlation(cycles, cycles, 1),
+        samples.correlation(cycles, cycles[:, [output]]),
+    )
+    for index, name in enumerate(model.variables):
+        yield ("sim", name), path[:, index]
+        yield ("sim_start", name), first[index]
+        for statistic, value in _statistics(sd, index, output, autocorrelation[index], with_output[index]).items():
+            yield ("sample", statistic, name), value
+    shown = path[:LEVEL_PERIODS]
+    for name, growth in recipe.card.trend.items():
+        rates = [evaluate(growth, reference.values | dict(zip(model.variables, row, strict=True))) for row in shown]
+        yield ("level", name), reference.values[name] * (1 + shown[:, reference.index(name)]) * np.exp(np.cumsum(rates))
+
+
+def _if_moving(value: ArrayLike, sd: Array, *variables: int) -> ArrayLike:
+    """A statistic that exists only while these variables move."""
+    largest = np.nanmax(sd, initial=0)
+    smallest = sd[list(variables)].min()
+    if np.isnan(smallest) or smallest <= STILL_BELOW / 100 * largest:
+        return np.full(np.shape(value), NO_NUMBER)
+    return value if smallest > 100 * STILL_BELOW * largest else np.full(np.shape(value), OPEN)
+
+
+def _statistics(
+    sd: Array, index: int, output: int, autocorrelation: float, with_output: float, *, may_decline: bool = False
+) -> dict[str, Expected]:
+    with np.errstate(all="ignore"):
+        ratio = sd[index] / sd[output]
+    # The square root turns a variance's rounding error of 1e-16 into one of 1e-8.
+    largest = float(np.nanmax(sd, initial=0))
+    noise = 10 * largest if sd[index] < STILL_BELOW * largest else 1.0
+    return {
+        "sd": Expected(sd[index], may_decline, max(1.0, noise)),
+        "relative_sd": Expected(
+            _if_moving(ratio, sd, output), may_decline, max(1.0, noise / sd[output]) if noise != 1 and sd[output] else 1
+        ),
+        "autocorr": Expected(_if_moving(autocorrelation, sd, index), may_decline),
+        "corr": Expected(_if_moving(with_output, sd, index, output), may_decline),
+    }
+
+
+def _population(reference: Reported) -> Iterator[tuple[Key, Expected]]:
+    moments, variables = reference.moments, reference.recipe.model.variables
+    sd, output = moments.sd, reference.index(reference.recipe.card.output)
+    decline = bool(np.abs(np.linalg.eigvals(reference.solution.transition)).max() > _NEARLY_A_UNIT_ROOT)
+    by_lead = np.array([moments.correlation(lead)[:, output] for lead in LEADS]).T
+    for index, name in enumerate(variables):
+        with_output = by_lead[index, LEADS.index(0)]
+        for statistic, value in _statistics(
+            sd, index, output, moments.autocorrelation[index], with_output, may_decline=decline
+        ).items():
+            yield ("sd", name) if statistic == "sd" else ("population", statistic, name), value
+    with np.errstate(all="ignore"):
+        shares = moments.variance_by_shock / sd[:, None] ** 2
+    yield (
+        ("leads_and_lags",),
+        Expected(np.array([_if_moving(row, sd, i, output) for i, row in enumerate(by_lead)]), decline),
+    )
+    yield ("variance_shares",), Expected(np.array([_if_moving(row, sd, i) for i, row in enumerate(shares)]), decline)

@@ -1,0 +1,94 @@
+"""What the sheets on data and calibration must hold."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlrbc.errors import InputError
+from xlrbc.model.evaluate import evaluate
+from xlrbc.reference import samples
+from xlrbc.reference.qz import Array
+from xlrbc.reference.reported import Reported
+from xlrbc.reference.steady_state import steady_state
+from xlrbc.sheets.layout import Key
+from xlrbc.sheets.moments import LEADS
+
+Entries = Iterator[tuple[Key, ArrayLike]]
+
+
+def measured_shocks(reference: Reported) -> dict[str, Array]:
+    technology = reference.recipe.card.technology
+    assert technology
+    path = reference.solow_residual.detrended
+    return {technology.shock: path - evaluate(technology.persistence, reference.values) * np.append(0, path[:-1])}
+
+
+def data_expectations(reference: Reported) -> Entries:
+    recipe = reference.recipe
+    ratios = {name: float(recipe.settings[f"ratio_{name}"]) for name in recipe.card.ratios}
+    yield from _calibration(reference, "calibrated", ratios)
+    if not recipe.data:
+        return
+    levels = {key: np.array(values) for key, values in recipe.data.series.items()}
+    cycles = {key: samples.hp_cycle(np.log(level), recipe.hp_lambda) for key, level in levels.items()}
+    for key, cycle in cycles.items():
+        # A series that is exactly its own trend has a cycle of rounding errors.
+        open_if_still = np.inf if min(samples.sd(cycle), samples.sd(cycles["y"])) < 1e-7 else 0.0
+        yield ("data_cycle", key), cycle
+        yield ("data_trend", key), np.log(levels[key]) - cycle
+        yield ("data", "sd", key), samples.sd(cycle)
+        by_lead = np.array([samples.correlation(cycle, cycles["y"], lead) for lead in LEADS])
+        with np.errstate(all="ignore"):
+            ratio = samples.sd(cycle) / samples.sd(cycles["y"])
+        statistics = {
+            "relative_sd": ratio,
+            "autocorr": samples.correlation(cycle, cycle, 1),
+            "corr": by_lead[LEADS.index(0)],
+            "leads": by_lead,
+        }
+        yield from ((("data", name, key), np.where(open_if_still, np.inf, value)) for name, value in statistics.items())
+    if ratios and "i" in levels:
+        share = float((levels["i"] / levels["y"]).mean())
+        yield ("data_i_y",), share
+        yield from _calibration(reference, "data_calibrated", ratios | {"i_y": share})
+    if recipe.has_solow_residual:
+        yield from _solow(reference, cycles["y"])
+
+
+def _solow(reference: Reported, output_cycle: Array) -> Entries:
+    recipe, residual = reference.recipe, reference.solow_residual
+    shocks = np.zeros((len(output_cycle), len(recipe.model.shocks)))
+    for name, path in measured_shocks(reference).items():
+        shocks[:, recipe.model.shocks.index(name)] = path
+    output = reference.solution.path(shocks)[:, reference.index("y")] / reference.unit("y")
+    if recipe.card.has_random_trend(recipe.model):
+        output = output + residual.detrended
+    cycle = samples.hp_cycle(output, recipe.hp_lambda)
+    yield ("data_capital",), residual.capital
+    yield ("solow_residual",), residual.detrended
+    yield ("solow_rho",), residual.persistence
+    yield ("solow_sigma",), residual.shock_sd
+    yield ("solow_output",), cycle
+    yield ("solow_fit",), samples.correlation(cycle, output_cycle)
+
+
+def _calibration(reference: Reported, kind: str, ratios: dict[str, float]) -> Entries:
+    """The card's formulas give the candidates. They stand only if the model, solved with them, has those ratios."""
+    recipe = reference.recipe
+    values = reference.values | ratios
+    for name, formula in recipe.card.calibration.items():
+        values[name] = evaluate(formula, values)
+    implied = {name: values[name] for name in recipe.card.calibration}
+    if not implied:
+        return
+    try:
+        level = steady_state(recipe.model, recipe.parameters | implied).values
+    except InputError:
+        yield from (((kind, name), np.inf) for name in implied)
+        return
+    reached = [level["w"] * level["l"] / level["y"], level["k"] / level["y"], level["i"] / level["y"], level["l"]]
+    confirmed = np.allclose(
+        reached, [ratios[name] for name in ("labour_share", "k_y", "i_y", "hours")], rtol=1e-8, atol=0
+    )
+    yield from (((kind, name), value if confirmed else np.nan) for name, value in implied.items())
