@@ -1,0 +1,104 @@
+"""Computes our counterpart of each figure that a paper printed."""
+
+from typing import Any
+
+import numpy as np
+
+from xlrbc.catalog import built_in, has_table, read_table
+from xlrbc.methods import method_named
+from xlrbc.model.evaluate import evaluate
+from xlrbc.model.grammar import parse_text
+from xlrbc.printed import Figure, Replication
+from xlrbc.recipe import Recipe
+from xlrbc.reference import samples
+from xlrbc.reference.qz import Array
+from xlrbc.reference.reported import Reported, solve_recipe
+
+_SEED = 1995
+_NORMAL_95 = 1.959964
+
+
+def has_paper(name: str) -> bool:
+    return has_table(f"{name}.paper.toml")
+
+
+def replicate(name: str) -> Replication:
+    """At the paper's own parameters."""
+    paper = read_table(f"{name}.paper.toml")
+    reference = solve_recipe(Recipe.default(*built_in(name)))
+    exact = _exact_values(reference)
+    experiment = _Experiment(reference, paper["experiment"]) if "experiment" in paper else None
+    figures = []
+    for group in paper["group"]:
+        for label, (printed, ours, *reason) in group["figures"].items():
+            interval = None
+            if experiment and group.get("sampled"):
+                value, interval = experiment.figure(ours)
+            else:
+                value = evaluate(parse_text(ours), exact)
+            figures.append(
+                Figure(
+                    group["where"], label, printed, value, interval, "".join(reason) or group.get("reason", ""), ours
+                )
+            )
+    return Replication(figures, paper["notes"])
+
+
+def _exact_values(reference: Reported) -> dict[str, float]:
+    """The values of the workbook's named cells; the entries of a matrix are name_row_column."""
+    model = reference.recipe.model
+    values = {f"ss_{name}" if name in model.variables else name: value for name, value in reference.values.items()}
+    for name, value in method_named(reference.recipe.card.method).expected(reference).items():
+        for index, entry in np.ndenumerate(np.asarray(value, dtype=float)):
+            values["_".join([name, *(str(position + 1) for position in index)])] = float(entry)
+    for index, name in enumerate(model.variables):
+        values |= {
+            f"sd_{name}": reference.moments.sd[index],
+            f"autocorr_{name}": reference.moments.autocorrelation[index],
+        }
+    return values
+
+
+class _Experiment:
+    """The paper's simulation, repeated: all samples advance together, one period at a time."""
+
+    def __init__(self, reference: Reported, design: dict[str, Any]) -> None:
+        self.reference, self.design = reference, design
+        solution, count = reference.solution, design["samples"]
+        sizes = np.array([float(shock in design["shocks"]) for shock in reference.recipe.model.shocks])
+        push, transition = solution.impact @ solution.shock_factor * sizes, solution.transition
+        # RandomState, unlike the newer generators, promises the same stream in every release of numpy.
+        draws = np.random.RandomState(_SEED).standard_normal((design["burn_in"] + design["periods"], len(sizes), count))
+        states = push @ draws
+        for period in range(1, len(states)):
+            states[period] += transition @ states[period - 1]
+        self._states = states[design["burn_in"] :]
+        self._series: dict[str, Array] = {}
+
+    def series(self, name: str) -> Array:
+        if name not in self._series:
+            row = self.reference.solution.observation[self.reference.index(name)] / self.reference.unit(name)
+            path = row @ self._states
+            self._series[name] = samples.hp_cycle(
+                np.log1p(path) if self.design.get("logs_of_levels") else path, self.design["hp_lambda"]
+            )
+        return self._series[name]
+
+    def figure(self, statistic: str) -> tuple[float, tuple[float, float]]:
+        kind, name, *lead = statistic.split()
+        x, output = self.series(name), self.series("y")
+        if kind in ("sd", "percent_sd", "relative_sd"):
+            drawn = samples.sd(x) / {"sd": 1.0, "percent_sd": 0.01, "relative_sd": samples.sd(output)}[kind]
+        else:
+            drawn = (
+                samples.correlation(x, x, 1)
+                if kind == "autocorr"
+                else samples.correlation(output, x, int(*lead or [0]))
+            )
+        mean = float(drawn.mean())
+        if not self.design["averaged"]:
+            low, high = np.quantile(drawn, [0.025, 0.975])
+            return mean, (float(low), float(high))
+        # The printed mean and ours each have a sampling error.
+        margin = _NORMAL_95 * float(drawn.std(ddof=1)) * (2 / len(drawn)) ** 0.5
+        return mean, (mean - margin, mean + margin)
