@@ -1,8 +1,10 @@
 """Observed series on one calendar, in levels."""
 
 import csv
+import re
 from dataclasses import dataclass
 
+from xlrbc.errors import InputError
 from xlrbc.resources import TEMPLATES
 
 SERIES = {"y": "output", "c": "consumption", "i": "investment", "l": "hours"}
@@ -27,6 +29,14 @@ class Dataset:
     @property
     def has_solow_residual(self) -> bool:
         return {"y", "i", "l"} <= self.series.keys()
+
+
+def parse_stored_date(date: object, place: str) -> str:
+    """A date as a `Dataset` holds it: 1990, 1990Q1 or 1990M01."""
+    text = f"{date:.0f}" if isinstance(date, float) else str(date)
+    if not re.fullmatch(r"[0-9]{4}([QM][0-9]{1,2})?", text):
+        raise InputError(f"{place} is no longer a date such as 1990Q1.")
+    return text
 
 
 def us_data() -> Dataset:
