@@ -1,0 +1,225 @@
+"""One exercise workbook and one key for each student."""
+
+import hashlib
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from xlrbc.book.grid import Scalar
+from xlrbc.book.stencil import Stencil
+from xlrbc.building import LiveWorkbook, reference_for
+from xlrbc.classroom import personal
+from xlrbc.classroom.manifest import FILE_NAME, Enrolled, Exercise, Manifest, read_manifest
+from xlrbc.classroom.parallel import Progress, in_parallel
+from xlrbc.classroom.roster import Roster, Student
+from xlrbc.classroom.student_copy import ID_MARK, NAME_MARK, take_answers_out
+from xlrbc.errors import InputError
+from xlrbc.files.atomic import new_folder, write_file
+from xlrbc.files.typed import resolve_name
+from xlrbc.inputs import SEEDED
+from xlrbc.recipe import Recipe
+from xlrbc.reference.reported import Reported
+from xlrbc.sheets import record
+from xlrbc.workbook import lay_out
+
+_TRIALS = 3
+_LARGEST_NAMED_RANGE = 39
+_FOLDERS = ("students", "keys")
+
+
+@dataclass(frozen=True)
+class Assignment:
+    folder: Path
+    manifest: Manifest
+    written: int
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class _Plan:
+    recipe: Recipe
+    movable: list[str]
+    varied: list[str]
+    seed: int
+
+    def for_student(self, student: str) -> Reported:
+        return personal.drawn(self.recipe, self.varied, self.seed, student)
+
+    def trial(self, number: int) -> Reported:
+        # No id has a slash, so no student gets a trial's parameters.
+        return personal.drawn(self.recipe, self.movable, self.seed, f"trial/{number}")
+
+
+def assign_class(
+    recipe: Recipe,
+    roster: Roster,
+    folder: Path,
+    blocks: Sequence[str],
+    seed: int,
+    *,
+    add: bool,
+    force: bool,
+    progress: Progress | None = None,
+) -> Assignment:
+    earlier = _earlier_assignment(folder, add=add, force=force)
+    if recipe.settings.get("as_published") or recipe.settings["shock_mode"] != SEEDED:
+        raise InputError("An assignment needs as_published = FALSE and shock_mode = seeded.")
+    reference_for(recipe)
+    movable = personal.movable_parameters(recipe)
+    # What the teacher has set stays the same for everyone. A user's zeros and ones are switches, more often than not.
+    kept = [
+        name
+        for name, x in recipe.parameters.items()
+        if x != recipe.model.inputs[name] or (x in (0, 1) and not recipe.card.built_in)
+    ]
+    plan = _Plan(recipe, movable, [name for name in movable if name not in kept] or movable, seed)
+    manifest = _manifest(plan, blocks)
+    if earlier and earlier.id != manifest.id:
+        raise InputError(
+            f"{folder} was made with another model, other blocks, values or seed. Give --add the same ones."
+        )
+    present = {student.id.casefold() for student in earlier.students} if earlier else set()
+    newcomers = [student for student in roster.students if student.id.casefold() not in present]
+
+    def write_into(target: Path) -> Manifest:
+        students = list(earlier.students) if earlier else []
+        with in_parallel(_make, newcomers, (_prepare, plan, manifest), progress) as outcomes:
+            for student, future in outcomes:
+                enrolled, *files = future.result()
+                students.append(enrolled)
+                for name, content in zip(_FOLDERS, files, strict=True):
+                    write_file(target / name / f"{student.id}.xlsx", content)
+        # Last, so that an interrupted --add leaves the assignment as it was.
+        write_file(target / FILE_NAME, (complete := replace(earlier or manifest, students=students)).to_bytes())
+        return complete
+
+    if earlier:
+        manifest = write_into(folder)
+    else:
+        with new_folder(folder) as draft:
+            for name in _FOLDERS:
+                (draft / name).mkdir()
+            manifest = write_into(draft)
+    return Assignment(folder, manifest, len(newcomers), (*recipe.notes, roster.understood))
+
+
+def _earlier_assignment(folder: Path, *, add: bool, force: bool) -> Manifest | None:
+    if add:
+        return read_manifest(folder)
+    contents = {path.name for path in folder.iterdir() if not path.name.startswith(".")} if folder.is_dir() else set()
+    if others := sorted(contents - {FILE_NAME, *_FOLDERS}) or (
+        contents and FILE_NAME not in contents and sorted(contents)
+    ):
+        raise InputError(
+            f"{folder} already holds {others[0]}, which is not part of an assignment. Choose a new folder."
+        )
+    if contents and not force:
+        raise InputError(
+            f"{folder} already holds an assignment. Add late students with --add, or replace it all with --force."
+        )
+    return None
+
+
+def _proved(reference: Reported, workbook: LiveWorkbook | None = None) -> LiveWorkbook:
+    workbook = workbook or LiveWorkbook(lay_out(reference.recipe, reference.solution.steady))
+    workbook.rebuild_with(reference)
+    workbook.prove(reference.recipe, reference)
+    return workbook
+
+
+def _manifest(plan: _Plan, typed_blocks: Sequence[str]) -> Manifest:
+    workbook, trials = None, []
+    for number in range(_TRIALS):
+        workbook = _proved(plan.trial(number), workbook)
+        named = {
+            name: area
+            for name, area in workbook.book.defined.items()
+            if "." not in name and _is_small(area.height, area.width)
+        }
+        trials.append(
+            {name: [workbook.values[area.sheet].get(at) for at in area.positions()] for name, area in named.items()}
+        )
+    assert workbook
+    layout = workbook.layout
+    # A cell that no parameter moves could be typed as a number, so it is never asked.
+    available = {
+        block: [
+            Exercise(
+                item.name, block, "  ".join(filter(None, (item.label, item.meaning))), cell.label, f"={item.formula}"
+            )
+            for item in layout.blocks[block].cells
+            for cell in [layout.book.defined[item.name]]
+            if _varies([trial[item.name][0] for trial in trials])
+        ]
+        for block in layout.blocks
+    }
+    available = {block: exercises for block, exercises in available.items() if exercises}
+    if not available:
+        raise InputError(
+            f"{plan.recipe.card.name} has no cell that depends on a parameter, so there is nothing to ask."
+        )
+    chosen = {resolve_name(block, available, "block") for block in typed_blocks} or set(available)
+    exercises = [exercise for block in available if block in chosen for exercise in available[block]]
+    recipe = plan.recipe
+    identity = (recipe.model.source, recipe.parameters, plan.seed, [exercise.name for exercise in exercises])
+    return Manifest(
+        f"a-{hashlib.sha256(repr(identity).encode()).hexdigest()[:12]}",
+        recipe.card.name,
+        plan.seed,
+        exercises,
+        trials,
+        [],
+    )
+
+
+def _is_small(height: int, width: int) -> bool:
+    return height <= _LARGEST_NAMED_RANGE if width == 1 else height * width <= 100
+
+
+def _varies(values: list[Scalar]) -> bool:
+    numbers = [value for value in values if isinstance(value, float)]
+    return len(numbers) == len(values) and not math.isclose(min(numbers), max(numbers), rel_tol=1e-5, abs_tol=1e-9)
+
+
+class _Press:
+    """Lays both workbooks out once, and then only recalculates them for each student."""
+
+    def __init__(self, plan: _Plan, manifest: Manifest) -> None:
+        self.plan = plan
+        sample = plan.trial(0)
+        self.key = _proved(sample)
+        first_row = self.key.book.defined["xlrbc.format"].row
+        for row, (name, value) in enumerate((("assignment", manifest.id), ("student", ID_MARK)), first_row):
+            record.put_entry(self.key.layout, row, name, value, column=7)
+        adapt = partial(take_answers_out, exercises=manifest.exercises, key=self.key.values, assignment=manifest.id)
+        self.copy = LiveWorkbook(lay_out(sample.recipe, sample.solution.steady, adapt))
+        self.copy.recalculate()
+        self.stencils = [Stencil(each.book, each.values) for each in (self.copy, self.key)]
+
+    def make(self, student: Student) -> tuple[Enrolled, bytes, bytes]:
+        reference = self.plan.for_student(student.id)
+        _proved(reference, self.key)
+        self.copy.rebuild_with(reference)
+        self.copy.recalculate()
+        texts = {ID_MARK: student.id, NAME_MARK: student.name or "student"}
+        copy, key = (
+            stencil.fill(each.values, texts) for stencil, each in zip(self.stencils, (self.copy, self.key), strict=True)
+        )
+        parameters = {self.key.layout.names.value(name): value for name, value in reference.recipe.parameters.items()}
+        return Enrolled(student.id, student.name, parameters), copy, key
+
+
+_worker: list[partial[_Press] | _Press] = []
+
+
+def _prepare(plan: _Plan, manifest: Manifest) -> None:
+    _worker[:] = [partial(_Press, plan, manifest)]
+
+
+def _make(student: Student) -> tuple[Enrolled, bytes, bytes]:
+    # Made inside the first task, so that an error in it reaches the user like any other.
+    if not isinstance(press := _worker[0], _Press):
+        _worker[0] = press = press()
+    return press.make(student)

@@ -1,0 +1,167 @@
+"""Marks one submission. Its formulas are only ever read as data, and calculated in the embedded engine."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from xlrbc.book.dependencies import Dependencies
+from xlrbc.book.grid import Book, Formula, Range, Scalar, Sheet
+from xlrbc.book.reader import names_of, read_sheet
+from xlrbc.book.references import canonical, functions_in
+from xlrbc.classroom.manifest import Exercise, Manifest
+from xlrbc.engines.embedded import Calculation
+from xlrbc.files.tables import as_text
+from xlrbc.files.xlsx import open_xlsx
+
+RIGHT, WRONG, REVIEW = "right", "wrong", "review"
+_TOLERANCE = 1e-7
+_SPARE_COLUMN = 16_000
+_ENGINE_GAVE_UP = ("#NAME?", "#ERROR!", "#N/IMPL!", "#CALC!", "#SPILL!")
+# What these refer to cannot be read off the formula.
+_UNTRACEABLE = {"INDIRECT", "OFFSET", "CELL", "ROW", "COLUMN", "ANCHORARRAY", "TABLE"}
+_OUTSIDE_OR_WHOLE_COLUMN = re.compile(r"[\[|]|(?<![\w$])\$?([A-Za-z]{1,3}:\$?[A-Za-z]{1,3}|\d+:\$?\d+)(?![\w$(])")
+
+
+@dataclass(frozen=True)
+class Mark:
+    outcome: str
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Marked:
+    assignment: str
+    student: str
+    parameters: dict[str, Scalar]
+    marks: dict[str, Mark]
+
+
+def mark_file(path: Path, manifest: Manifest) -> Marked:
+    with open_xlsx(path, values=False) as workbook:
+        submission = _Submission(workbook, manifest)
+        assignment, student = (submission.content(f"xlrbc.{name}") for name in ("assignment", "student"))
+        who = "" if student is None else as_text(student)
+        if assignment != manifest.id:
+            return Marked(str(assignment or ""), who, {}, {})
+        parameters = {name: submission.content(name) for name in manifest.students[0].parameters}
+        return Marked(manifest.id, who, parameters, submission.marks())
+
+
+class _Submission:
+    """Each formula is calculated with every named cell at its right value, so that a mistake does not travel."""
+
+    def __init__(self, workbook: Any, manifest: Manifest) -> None:
+        self.manifest = manifest
+        self.book = names_of(workbook)
+        worksheets = {worksheet.title: worksheet for worksheet in workbook.worksheets}
+        self.sheet = cache(lambda name: read_sheet(worksheets[name]) if name in worksheets else None)
+        self.areas = {name.lower(): area for name, area in self.book.defined.items() if area.sheet in worksheets}
+        self.dependencies = Dependencies(self.book, self.sheet)
+        self.known: dict[Range, tuple[str, int]] = {}
+        for name, values in manifest.trials[0].items():
+            area = self.areas.get(name.lower())
+            if area and area.height * area.width == len(values):
+                self.known |= {Range(area.sheet, *at): (name, index) for index, at in enumerate(area.positions())}
+
+    def content(self, name: str) -> Scalar:
+        area = self.areas.get(name.lower())
+        return self._at(area) if area else None
+
+    def _at(self, cell: Range) -> Scalar:
+        sheet = self.sheet(cell.sheet)
+        return sheet.cells.get((cell.row, cell.column)) if sheet else None
+
+    def marks(self) -> dict[str, Mark]:
+        marks = {exercise.name: self._at_a_glance(exercise) for exercise in self.manifest.exercises}
+        answered = {name: self.areas[name.lower()].cell(0) for name, mark in marks.items() if not mark}
+        calculated = self._calculate(answered)
+        wrong = {answered[name] for name, mark in calculated.items() if mark.outcome != RIGHT}
+        for exercise in self.manifest.exercises:
+            cell = answered.get(exercise.name)
+            if cell and cell not in wrong and self._is_circular(exercise, cell, wrong):
+                calculated[exercise.name] = Mark(
+                    WRONG, "is a circular reference: it uses a cell that is computed from it."
+                )
+        return {name: mark or calculated[name] for name, mark in marks.items()}
+
+    def _at_a_glance(self, exercise: Exercise) -> Mark | None:
+        cell, content = self.areas.get(exercise.name.lower()), self.content(exercise.name)
+        if not cell:
+            return Mark(REVIEW, "cannot be found: its name or its sheet was deleted.")
+        if content is None or content == "":
+            return Mark(WRONG, "is blank.")
+        if not isinstance(content, Formula):
+            return Mark(WRONG, f"holds {'text' if isinstance(content, str) else 'a typed number'}, not a formula.")
+        for each in (cell.cell(0), *self._own_cells(cell.cell(0))):
+            if isinstance(formula := self._at(each), Formula):
+                code = re.sub(r'"[^"]*"', "", self.dependencies.resolved(formula))
+                if functions_in(code) & _UNTRACEABLE or _OUTSIDE_OR_WHOLE_COLUMN.search(code):
+                    return Mark(
+                        REVIEW, "refers to cells in a way that the marker cannot follow. The teacher will look at it."
+                    )
+        return None
+
+    def _own_cells(self, cell: Range) -> list[Range]:
+        """The unnamed cells that a formula leans on, such as the student's side calculations."""
+        behind = self.dependencies.behind([cell], stop=self.known.__contains__)
+        return [each for each in behind if each.height * each.width == 1 and each not in self.known]
+
+    def _is_circular(self, exercise: Exercise, cell: Range, wrong: set[Range]) -> bool:
+        """In a circle of right-looking formulas, the one that is the key's own is not at fault."""
+        if canonical(str(self._at(cell)), cell.sheet) == canonical(exercise.formula, cell.sheet):
+            return False
+        return cell in self.dependencies.behind([cell], stop=wrong.__contains__)
+
+    def _calculate(self, answered: dict[str, Range]) -> dict[str, Mark]:
+        if not answered:
+            return {}
+        trial_book = Book(defined=self.book.defined, named_formulas=self.book.named_formulas)
+
+        def copy(source: Range, target: Range) -> None:
+            sheet = trial_book.sheets.setdefault(target.sheet, Sheet(target.sheet))
+            content, original = self._at(source), self.sheet(source.sheet)
+            is_formula = isinstance(content, Formula)
+            sheet.cells[target.row, target.column] = (
+                Formula(re.sub(r"_xl(fn|ws|pm)\.", "", str(content))) if is_formula else content
+            )
+            if original and (area := original.arrays.get((source.row, source.column))):
+                sheet.arrays[target.row, target.column] = area if source == target else target
+
+        spots = {
+            name: Range(cell.sheet, 100 * index, _SPARE_COLUMN) for index, (name, cell) in enumerate(answered.items())
+        }
+        for name, cell in answered.items():
+            copy(cell, spots[name])
+            for helper in self._own_cells(cell):
+                if self.sheet(helper.sheet):
+                    copy(helper, helper)
+        used = self.dependencies.behind(answered.values(), stop=self.known.__contains__) & self.known.keys()
+        for cell in used:
+            trial_book.sheets.setdefault(cell.sheet, Sheet(cell.sheet))
+        calculation = Calculation(trial_book)
+        marks: dict[str, Mark] = {}
+        for trial in self.manifest.trials:
+            for cell in used:
+                calculation.set(cell, trial[self.known[cell][0]][self.known[cell][1]])
+            calculation.recalculate()
+            for name, spot in spots.items():
+                if name not in marks or marks[name].outcome == RIGHT:
+                    marks[name] = _judge(calculation.value(spot), float(trial[name][0] or 0))
+        return marks
+
+
+def _judge(value: Scalar, right: float) -> Mark:
+    if value in _ENGINE_GAVE_UP:
+        return Mark(REVIEW, "uses a function or a name that the marker does not know. The teacher will look at it.")
+    if not isinstance(value, float):
+        return Mark(WRONG, f"gives {str(value)[:40] or 'nothing'} in place of a number.")
+    if math.isclose(value, right, rel_tol=_TOLERANCE, abs_tol=1e-12):
+        return Mark(RIGHT)
+    if math.isclose(-value, right, rel_tol=_TOLERANCE):
+        hint = "the sign is wrong"
+    else:
+        hint = f"{abs(value - right) / (abs(right) or 1) * 100:.3g}% too {'high' if value > right else 'low'}"
+    return Mark(WRONG, f"gives {value:.7g} at other parameter values, where {right:.7g} is right: {hint}.")

@@ -1,0 +1,59 @@
+"""Work for a whole class, on all cores."""
+
+import multiprocessing
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from pebble import ProcessPool
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Progress = Callable[[int, int], None]
+"""Called with the number of files done, and the number in all."""
+
+
+def _start_worker(parent: int, prepare: Callable[..., None], *arguments: Any) -> None:
+    def leave_with_parent() -> None:
+        # If the command is killed, its workers must not write on.
+        while not threading.Event().wait(0.2):
+            if os.getppid() != parent:
+                os._exit(1)
+
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+    prepare(*arguments)
+
+
+@contextmanager
+def in_parallel(
+    work: Callable[[Task], Outcome],
+    tasks: Sequence[Task],
+    prepare: tuple[Any, ...],
+    progress: Progress | None,
+    seconds: float | None = None,
+) -> Iterator[Iterator[tuple[Task, "Future[Outcome]"]]]:
+    """Each task with its finished future, in order. `prepare` is a function and its arguments, run once in each worker."""
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    # Forking lets a script call us without an `if __name__ == "__main__"` guard.
+    context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    pool = ProcessPool(
+        max(1, min(cores, len(tasks))), initializer=_start_worker, initargs=[os.getpid(), *prepare], context=context
+    )
+
+    def finished() -> Iterator[tuple[Task, "Future[Outcome]"]]:
+        futures = [pool.schedule(work, [task], timeout=seconds) for task in tasks]
+        for done, (task, future) in enumerate(zip(tasks, futures, strict=True), 1):
+            future.exception()
+            if progress:
+                progress(done, len(tasks))
+            yield task, future
+
+    try:
+        yield finished()
+    finally:
+        pool.stop()
+        pool.join()

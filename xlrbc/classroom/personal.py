@@ -1,0 +1,57 @@
+"""Each student's own parameters. They depend on the id and the seed alone, so a late student changes nobody's."""
+
+import hashlib
+from collections.abc import Sequence
+
+from xlrbc.errors import InputError
+from xlrbc.recipe import Recipe
+from xlrbc.reference.reported import Reported, solve_recipe
+
+_ATTEMPTS = 40
+_SPREAD = 0.1
+
+
+def _uniform(*key: object) -> float:
+    return int.from_bytes(hashlib.sha256(repr(key).encode()).digest()[:6]) / 256**6
+
+
+def _range(recipe: Recipe, name: str) -> tuple[float, float]:
+    """The card's range, unless the teacher has moved the parameter; else a little either side of its value."""
+    value, described = recipe.parameters[name], recipe.card.parameters.get(name)
+    if described and value == recipe.model.inputs[name]:
+        low, high = described["classroom"]
+        return low, high
+    # A share or a persistence must stay on its side of 0 and of 1.
+    room = _SPREAD * min(abs(value), 3 * abs(1 - abs(value)) or 1.0) or _SPREAD / 100
+    return value - room, value + room
+
+
+def _solves(recipe: Recipe, values: dict[str, float]) -> Reported | None:
+    try:
+        return solve_recipe(recipe.with_values(values))
+    except InputError:
+        return None
+
+
+def movable_parameters(recipe: Recipe) -> list[str]:
+    """Those that can change without breaking the model, as a closed form may hold for one value only."""
+    if recipe.card.built_in:
+        return list(recipe.parameters)
+    return [name for name in recipe.parameters if any(_solves(recipe, {name: end}) for end in _range(recipe, name))]
+
+
+def drawn(recipe: Recipe, names: Sequence[str], seed: int, who: str) -> Reported:
+    """The model at values of `names` that are drawn for `who`, with few enough digits to be read."""
+    for attempt in range(_ATTEMPTS):
+        values = {}
+        for name in names:
+            low, high = _range(recipe, name)
+            step = 10 ** int(f"{(high - low) / 100:e}".partition("e")[2])
+            values[name] = float(
+                f"{round((low + (high - low) * _uniform(seed, who, name, attempt)) / step) * step:.12g}"
+            )
+        if reference := _solves(recipe, values):
+            return reference
+    raise InputError(
+        f"{recipe.card.name} has no solution at {_ATTEMPTS} sets of parameters near its own. Fix some with --set."
+    )
