@@ -147,7 +147,7 @@ def _parameters(model: Model, card: Card) -> list[Input]:
 def _settings(model: Model, card: Card) -> list[Input]:
     modes = (SEEDED, RANDOM, TYPED, FROM_DATA)
     settings = [
-        Input("shock_mode", SEEDED, "source of shocks", choices=modes),
+        Input("shock_mode", SEEDED, "shocks from", choices=modes),
         Input("seed", 1.0, "picks the draws", Interval.parse("[0, 2147483646]"), whole=True),
         Input("hp_lambda", model.options.hp_filter, "HP filter, 0: none", Interval.parse("[0, 1e7]")),
     ]

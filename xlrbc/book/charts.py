@@ -14,7 +14,8 @@ def _series(series: Series) -> dict[str, Any]:
     looks: dict[str, dict[str, Any]] = {
         "solid": {"line": {"color": colour, "width": 1.5}},
         "dashed": {"line": {"color": colour, "width": 1.25, "dash_type": "dash"}},
-        "faint": {"line": {"color": FAINT, "width": 3.5}},
+        # See-through, because Excel and LibreOffice draw the series in opposite orders.
+        "faint": {"line": {"color": FAINT, "width": 4, "transparency": 70}},
         "point": {
             "line": {"none": True},
             "marker": {"type": "circle", "size": 7, "fill": {"color": colour}, "border": {"color": colour}},
@@ -46,7 +47,7 @@ def insert_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
     drawing.set_x_axis(_axis(chart.x_title, chart.x_format) | span)
     drawing.set_y_axis(_axis(chart.y_title, chart.y_format) | {"major_gridlines": _GRID})
     unnamed = [index for index, series in enumerate(chart.series) if not series.name]
-    drawing.set_legend({"position": "bottom", "font": _TEXT, "delete_series": unnamed})
+    drawing.set_legend({"position": "bottom", "font": _TEXT, "delete_series": unnamed} if chart.legend else {"none": True})
     drawing.set_chartarea({"border": {"color": "#D9D9D9"}})
     drawing.set_size({"width": placed.size[0], "height": placed.size[1]})
     options = {"x_offset": placed.offset[0], "y_offset": placed.offset[1], "description": chart.description}

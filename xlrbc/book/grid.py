@@ -110,6 +110,7 @@ class Chart:
     y_format: str = "General"
     x_format: str = "General"
     x_limits: tuple[float, float] | None = None
+    legend: bool = True
 
 
 @dataclass(frozen=True)
@@ -130,7 +131,7 @@ class Sheet:
     arrays: dict[Position, Range] = field(default_factory=dict)
     """The extent of each array formula. The formula itself is in `cells`, at the top left."""
     widths: dict[int, float] = field(default_factory=dict)
-    default_width: float = 12
+    default_width: float = 11.5
     heights: dict[int, float] = field(default_factory=dict)
     merges: list[Range] = field(default_factory=list)
     links: dict[Position, Range] = field(default_factory=dict)

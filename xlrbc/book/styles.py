@@ -3,7 +3,7 @@
 NAVY, GREY, PALE = "#1F3864", "#595959", "#DDE5F2"
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
 SERIES_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-FAINT = "#BFBFBF"
+FAINT = "#808080"
 TAB_COLOURS = {"start": "#E69F00", "results": "#0072B2", "method": "#009E73", "working": "#A6A6A6"}
 
 Properties = dict[str, object]
@@ -16,7 +16,7 @@ _WORDS: dict[str, Properties] = {
     "caption": {"bold": True, "font_color": NAVY},
     "note": {"font_color": GREY},
     "small": {"font_size": 9},
-    "label": {"align": "right", "indent": 1},
+    "label": {"align": "right"},
     "left": {"align": "left"},
     "right": {"align": "right"},
     "indented": {"align": "left", "indent": 1},
@@ -30,10 +30,10 @@ _WORDS: dict[str, Properties] = {
     "exercise": {"bg_color": "#CDEBFA", "border": 2, "border_color": "#0072B2"},
     "status": {"bold": True, "font_color": "#00543C", "bg_color": "#DFF3EA", "text_wrap": True, "indent": 1},
     "fixed": {"font_color": GREY, "italic": True},
-    "general": {"align": "right"},
-    "number": {"num_format": "[>=100000]0.0000E+00;[<=-10000]-0.000E+00;0.000000", "align": "right"},
-    "precise": {"num_format": "[>=1000]0.0000E+00;[<=-1000]-0.000E+00;0.0000000", "align": "right"},
-    "level": {"num_format": "[>=1000000000]0.000E+00;#,##0.000", "align": "right"},
+    # No format here has conditions or sections: with those, LibreOffice can drop the minus sign.
+    "general": {"num_format": "General", "align": "right"},
+    "number": {"num_format": "0.000000", "align": "right"},
+    "precise": {"num_format": "0.0000000", "align": "right"},
     "ratio": {"num_format": "0.000", "align": "right"},
     "percent": {"num_format": "0.000%", "align": "right"},
     "whole": {"num_format": "0", "align": "right"},
@@ -45,6 +45,7 @@ HIGHLIGHTS: dict[str, Properties] = {
     "warning": {"font_color": "#7A1F00", "bg_color": "#FBD9C3"},
     "pending": {"font_color": NAVY, "bg_color": "#CDEBFA"},
     "void": {"font_color": "#E7E6E6", "bg_color": "#E7E6E6"},
+    "large": {"num_format": "0.0000E+00"},
     "doubtful": {"font_color": "#9C4A1A", "italic": True},
 }
 DEFAULT: Properties = {"font_name": "Calibri", "font_size": 10, "valign": "vcenter"}

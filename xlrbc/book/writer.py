@@ -11,7 +11,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from xlrbc.book import styles
 from xlrbc.book.charts import insert_chart
-from xlrbc.book.grid import Book, Formula, Position, Range, Scalar, Sheet, Values
+from xlrbc.book.grid import Book, Formula, Position, Range, Scalar, Sheet, Values, column_letters
 from xlrbc.book.seal import SEAL_PROPERTY, UNSEALED, seal
 
 # A fixed date, so that two builds are the same bytes.
@@ -51,6 +51,7 @@ def unsealed_bytes(book: Book, values: Values) -> bytes:
         for area, condition, style in sheet.highlights:
             rule = {"type": "formula", "criteria": sheet.local(condition), "format": highlights[style]}
             worksheet.conditional_format(*_corners(area), rule | {"stop_if_true": True})
+        _guard_against_hashes(worksheet, sheet, highlights["large"])
         for placed in sheet.charts:
             insert_chart(workbook, worksheet, placed)
     for name, area in book.defined.items():
@@ -87,12 +88,13 @@ def _write_cells(worksheet: Any, sheet: Sheet, values: Mapping[Position, Scalar]
     for area in sheet.merges:
         worksheet.merge_range(*_corners(area), "", look(sheet.styles[area.row, area.column]))
     for position, area in sheet.arrays.items():
-        formula, style = sheet.cells[position], look(sheet.styles[position])
+        formula, style = sheet.cells[position], look(_wide_enough(sheet.styles[position], values.get(position)))
         worksheet.write_array_formula(*_corners(area), formula, style, _cached(values.get(position)))
     for position, style in sheet.styles.items():
         if position in sheet.arrays:
             continue
         content = sheet.cells[position] if position in sheet.cells else values.get(position)
+        style = _wide_enough(style, values.get(position))
         if isinstance(content, Formula):
             worksheet.write_formula(*position, content, look(style), _cached(values.get(position)))
         elif isinstance(content, bool):
@@ -105,6 +107,21 @@ def _write_cells(worksheet: Any, sheet: Sheet, values: Mapping[Position, Scalar]
             worksheet.write_blank(*position, None, look(style))
         else:
             worksheet.write_number(*position, content, look(style))
+
+
+def _guard_against_hashes(worksheet: Any, sheet: Sheet, large: Any) -> None:
+    """Seven decimals leave no room for the large numbers that an unusual input gives."""
+    cells = [position for position, style in sheet.styles.items() if style.startswith("precise")]
+    if cells:
+        listed = " ".join(f"{column_letters(column)}{row + 1}" for row, column in cells)
+        rule = {"type": "cell", "criteria": "not between", "minimum": -100, "maximum": 1000, "format": large}
+        worksheet.conditional_format(*cells[0], *cells[0], rule | {"multi_range": listed})
+
+
+def _wide_enough(style: str, value: Scalar) -> str:
+    """A large number would show as #### with fixed decimals."""
+    is_large = type(value) is float and not -999 < value < 9999
+    return f"{style} general" if is_large and "whole" not in style else style
 
 
 def _cached(value: Scalar) -> Scalar:

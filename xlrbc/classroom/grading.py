@@ -151,7 +151,7 @@ def _enter(grades: Grades, file: str, marked: Marked) -> None:
         grades.report.append(f"unknown: {file} belongs to {excerpt(marked.student)}, who is not on the roster")
         return
     if not _has_parameters(marked, student):
-        if other := next((other for other in students if _has_parameters(marked, other)), None):
+        for other in [other for other in students if _has_parameters(marked, other)][:1]:
             grades.report.append(
                 f"copied? {file} is {student.id}'s, but carries the parameters of {other.id} ({other.name})"
             )

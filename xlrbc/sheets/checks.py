@@ -3,10 +3,11 @@
 from xlrbc.book.formulas import number, quote
 from xlrbc.book.grid import Range
 from xlrbc.book.page import Page
-from xlrbc.sheets.input_cells import complaint
+from xlrbc.sheets.input_cells import complaint, is_valid
 from xlrbc.sheets.layout import FRONT, Check, Layout, input_name, shorten
 
 WAITING = "Waiting"
+_PASSES = '"passes"'
 
 
 def positivity_checks(layout: Layout) -> list[Check]:
@@ -19,17 +20,17 @@ def positivity_checks(layout: Layout) -> list[Check]:
 
 
 def lay_out_checks(layout: Layout) -> None:
-    page = layout.page("Checks", "the tests behind status", "results", label_width=52, columns=5)
-    page.sheet.widths.update({3: 60, 4: 30})
+    page = layout.page("Checks", "the tests behind status", "results", label_width=46, columns=5)
+    page.sheet.widths.update({3: 56, 4: 22})
     page.text("Every test runs again whenever an input changes. status shows the first complaint, from the top down.")
     first, changed = _inputs(layout, page)
 
     page.heading("The solution")
-    page.header("", ["measured", "limit", "complaint", "first complaint so far"])
+    _header(page, "measured", "limit")
     for check in layout.checks:
         value, limit = page.area(), page.area(column=2)
         failed = f'IFERROR({check.complaint},"This cannot be calculated: "&{quote(shorten(check.label, 80))}&".")'
-        verdict = f'IF(IF(ISNUMBER({value.relative}),{value.relative}<={limit.relative},FALSE),"",{failed}&{changed})'
+        verdict = f'IF(IF(ISNUMBER({value.relative}),{value.relative}<={limit.relative},FALSE),{_PASSES},{failed}&{changed})'
         first = _row(page, shorten(check.label, 60), verdict, first)
         measured = f'IFERROR({check.value},"no value")'
         if check.is_array:
@@ -42,14 +43,19 @@ def lay_out_checks(layout: Layout) -> None:
     fine = "OK: the inputs are valid, the steady state holds, and one stable path solves every equation."
     fine += f" The file asks for order {order}; this is the first order only." * (order > 1)
     status = layout.book.defined["status"]
-    layout.book.sheets[FRONT].formula(status.row, status.column, f'IF({first}="",{quote(fine)},{first})', "status")
+    layout.book.sheets[FRONT].formula(status.row, status.column, f'IF({first}={_PASSES},{quote(fine)},{first})', "status")
+
+
+def _header(page: Page, *titles: str) -> None:
+    page.header("", [*titles, "verdict", "first complaint so far"])
+    page.sheet.styles.update({(page.row - 1, column): "header indented" for column in (3, 4)})
 
 
 def _row(page: Page, label: str, verdict: str, before: str) -> str:
     """Returns the cell that holds the first complaint up to this row."""
     page.sheet.put(page.row, 0, label, "label")
     own = page.sheet.formula(page.row, 3, verdict, "indented").relative
-    first = page.sheet.formula(page.row, 4, f'IF({before}="",{own},{before})' if before else own, "note indented")
+    first = page.sheet.formula(page.row, 4, f'IF({before}={_PASSES},{own},{before})' if before else own, "note indented")
     page.skip()
     return first.relative
 
@@ -57,7 +63,7 @@ def _row(page: Page, label: str, verdict: str, before: str) -> str:
 def _inputs(layout: Layout, page: Page) -> tuple[str, str]:
     """Returns the first complaint, and a sentence that names the parameters changed since the build."""
     page.heading("The inputs")
-    page.header("", ["at the build", "changed so far", "complaint", "first complaint so far"])
+    _header(page, "at the build", "changed")
     first, changed = "", '""'
     for entry in layout.recipe.inputs:
         name, built = input_name(layout.names, entry), page.area()
@@ -66,7 +72,7 @@ def _inputs(layout: Layout, page: Page) -> tuple[str, str]:
         if entry.is_parameter:
             listed = f'{changed}&IF(IFERROR({name}={built.relative},FALSE),""," {name}")'
             changed = page.sheet.formula(page.row, 2, listed, "note small").relative
-        first = _row(page, name, complaint(entry, name), first)
+        first = _row(page, name, f"IF({is_valid(entry, name)},{_PASSES},{complaint(entry, name)})", first)
     sentence = page.line("", [f'IF({changed}="",""," Changed since the build:"&{changed}&".")'], style="note")
     return first, str(sentence)
 

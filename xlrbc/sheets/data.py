@@ -63,7 +63,7 @@ def lay_out_observations(layout: Layout, data: Dataset) -> Observed:
     columns = {key: body.columns(1 + len(parts) * index, len(parts)) for index, key in enumerate(data.series)}
 
     def logarithm(key: str) -> Range:
-        level = sheet.fill(columns[key].columns(0), data.series[key].__getitem__, "level fixed")
+        level = sheet.fill(columns[key].columns(0), data.series[key].__getitem__, "general fixed")
         layout.book.define(layout.names("data", key), level)
         layout.free.append(level)
         return sheet.fill(columns[key].columns(1), lambda t: f"LN({level.at(t)})")
@@ -87,7 +87,7 @@ def lay_out_observations(layout: Layout, data: Dataset) -> Observed:
 
 def lay_out_comparison(layout: Layout, rule: Rule, observed: Observed) -> None:
     data, paths = observed.data, observed.paths
-    page = layout.page("Data", "does the model look like the economy?", "results", columns=12, label_width=26)
+    page = layout.page("Data", "does the model look like the economy?", "results", columns=11, label_width=26)
     page.text(f"{data.source} {FREQUENCIES[data.per_year].capitalize()}, {data.dates[0]} to {data.dates[-1]}.")
     for warning in _warnings(layout):
         page.text(warning, "caption")
@@ -98,7 +98,7 @@ def lay_out_comparison(layout: Layout, rule: Rule, observed: Observed) -> None:
     _moments(layout, page, rule, observed.cycles)
 
     page.heading("Trend and cycle")
-    place = page.chart_space(2 * len(paths), 2, (590, 250))
+    place = page.chart_space(2 * len(paths), 2, (510, 250))
     for key, (logarithm, trend) in paths.items():
         name = SERIES[key].capitalize()
         pair = (Series("logarithm", observed.years, logarithm), Series("HP trend", observed.years, trend, 1, "dashed"))

@@ -9,7 +9,7 @@ from xlrbc.sheets.rule import Rule
 from xlrbc.sheets.simulation import Simulation
 
 _SUMMARY_ROWS = 8
-_CHART_SIZE = (500, 250)
+_CHART_SIZE = (395, 250)
 
 
 def banner(sheet: Sheet, row: int, first: int, count: int, text: str) -> None:
@@ -31,11 +31,12 @@ def front_settings(layout: Layout) -> list[Input]:
 def lay_out_inputs(layout: Layout) -> Range:
     """The left half of the sheet. Returns the corner where the summary goes."""
     model, sheet = layout.model, layout.book.add_sheet(FRONT, "the inputs, and the main results", "start")
-    sheet.widths.update({0: 38, 1: 11, 2: 29, 3: 11, 4: 2})
-    sheet.heights.update({0: 22, 1: 40})
+    sheet.widths.update({0: 31, 1: 10.5, 2: 23.5, 3: 10.5, 4: 1})
+    sheet.default_width = 9.8
+    sheet.heights.update({0: 22, 1: 34})
     sheet.frozen = (2, 0)
     sheet.put(0, 0, layout.card.title, "title")
-    put_status(layout, Range(FRONT, 1, 0, 1, 11))
+    put_status(layout, Range(FRONT, 1, 0, 1, 11 - layout.card.built_in))
 
     banner(sheet, 2, 0, 2, "Parameters: change the yellow cells")
     parameters = [entry for entry in layout.recipe.inputs if entry.is_parameter]
@@ -45,7 +46,7 @@ def lay_out_inputs(layout: Layout) -> Range:
         banner(sheet, len(parameters) + 4, 0, 2, "Parameters that follow from them")
     for row, (name, expression) in enumerate(model.derived.items(), len(parameters) + 5):
         sheet.put(row, 0, f"{shorten(model.labels.get(name, ''), 28)}  {layout.names.value(name)}".strip(), "label")
-        layout.book.define(layout.names.value(name), sheet.formula(row, 1, layout.formula(expression)))
+        layout.book.define(layout.names.value(name), sheet.formula(row, 1, layout.formula(expression), "precise"))
 
     banner(sheet, 2, 2, 2, "Settings")
     settings = front_settings(layout)
@@ -53,27 +54,29 @@ def lay_out_inputs(layout: Layout) -> Range:
         put_input(layout, sheet, row, 3, entry)
     banner(sheet, len(settings) + 4, 2, 2, "Steady state")
     for row, name in enumerate(model.shown, len(settings) + 5):
-        sheet.put(row, 2, shorten(layout.label(name), 32), "label")
-        sheet.formula(row, 3, layout.names("ss", name))
+        sheet.put(row, 2, shorten(layout.label(name), 29), "label")
+        sheet.formula(row, 3, layout.names("ss", name), "precise")
     return Range(FRONT, 2, 5)
 
 
 def lay_out_summary(layout: Layout, corner: Range, rule: Rule, simulation: Simulation) -> None:
     sheet, top, left = layout.book.sheets[FRONT], corner.row, corner.column
     built_in = layout.card.built_in
-    sheet.widths[left] = 21
+    sheet.widths[left] = 16 if layout.card.own_first_sheet else 21
     banner(sheet, top, left, 5 + (not built_in), "")
     sheet.formula(top, left, f'"Moments of the simulation, "&{FILTER_NOTE}', "heading")
     sheet.merge(Range(FRONT, top, left, 1, 5 + (not built_in)))
     titles = ["", "s.d.", f"÷ s.d. of {layout.card.output}", "autocorr.", f"corr. with {layout.card.output}"]
     for column, title in enumerate(titles + ["unit"] * (not built_in)):
         sheet.put(top + 1, left + column, title or None, "header")
+    if len(layout.card.output) > 2:
+        sheet.heights[top + 1] = 27
     if not built_in:
-        sheet.widths[left + 5] = 15
+        sheet.widths[left + 5] = 12
     shown = layout.model.shown[:_SUMMARY_ROWS]
     for row, name in enumerate(shown, top + 2):
         plain = " *" if name in layout.card.plain else ""
-        sheet.put(row, left, shorten(layout.label(name), 23) + plain, "label")
+        sheet.put(row, left, shorten(layout.label(name), 25) + plain, "label")
         for column, statistic in enumerate(STATISTICS, left + 1):
             style = rule.style if statistic == "sd" else "ratio"
             sheet.formula(row, column, str(layout.results["sample", statistic, name]), style)
@@ -88,7 +91,7 @@ def lay_out_summary(layout: Layout, corner: Range, rule: Rule, simulation: Simul
     chart = Chart(
         title="The simulated economy",
         x_title="quarter" if built_in else "period",
-        y_title=rule.axis_title(layout.card.charted[0]) if built_in else "deviation, in the units of the table",
+        y_title=rule.axis_title(layout.card.charted[0]) if built_in else "deviation, units above",
         description=f"Lines of the simulated paths of {', '.join(map(layout.label, charted))}, period by period.",
         series=tuple(
             Series(layout.label(name), time, simulation.variables[name].rows(1), colour)
@@ -97,4 +100,4 @@ def lay_out_summary(layout: Layout, corner: Range, rule: Rule, simulation: Simul
         y_format=rule.axis_format,
         x_limits=(0, time.height),
     )
-    sheet.charts.append(PlacedChart(chart, (below + 1, left), _CHART_SIZE, (4, 2)))
+    sheet.charts.append(PlacedChart(chart, (below + 1, left), (_CHART_SIZE[0] + 35 * (not layout.card.own_first_sheet), _CHART_SIZE[1]), (4, 2)))

@@ -13,6 +13,7 @@ def start_guide(layout: Layout) -> Page:
     page.heading(card.title)
     for paragraph in (card.economy, card.source and f"Source: {card.source}.", card.caveat):
         page.text(paragraph, "plain")
+    page.heading("Reading it")
     page.text(
         "Yellow cells are inputs. Every result is a live formula: click it to see how it is computed. Grey italics "
         "were fixed when the workbook was built. There are no macros. If status is not OK, do not use the numbers.",

@@ -17,7 +17,7 @@ _HELP = {
 def put_input(layout: Layout, sheet: Sheet, row: int, column: int, entry: Input, symbol: str = "") -> Range:
     """The input, with its label in the column before it."""
     name = input_name(layout.names, entry)
-    label = "  ".join(filter(None, (shorten(entry.label, max(40 - len(name), 12)), symbol or name)))
+    label = "  ".join(filter(None, (shorten(entry.label, max(36 - len(name), 12)), symbol or name)))
     sheet.put(row, column - 1, label, "label")
     cell = sheet.put(row, column, layout.recipe.value_of(entry), "input")
     layout.book.define(name, cell)
@@ -47,8 +47,8 @@ def is_valid(entry: Input, cell: str) -> str:
 
 
 def complaint(entry: Input, name: str) -> str:
-    """Empty text while the input is valid."""
+    """What `status` says while the input is not valid."""
     message = quote(f"{name} must be {entry.rule}.")
-    if not (entry.is_switch or entry.choices):
-        message = f"IF(ISNUMBER({name}),{message},{quote(f'{name} is empty or holds text. Type a number into it.')})"
-    return f'IF({is_valid(entry, name)},"",{message})'
+    if entry.is_switch or entry.choices:
+        return message
+    return f"IF(ISNUMBER({name}),{message},{quote(f'{name} is empty or holds text. Type a number into it.')})"

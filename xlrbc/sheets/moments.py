@@ -102,7 +102,7 @@ def _table(
 ) -> Mapping[str, str]:
     """Returns, for each variable, the cell that says whether it has correlations."""
     variables, output = layout.model.variables, layout.card.output
-    titles = ["standard deviation", f"÷ s.d. of {output}", "auto-correlation", f"correlation with {output}", "moves?"]
+    titles = ["standard deviation", f"÷ s.d. of {output}", "autocorr.", f"corr. with {output}", "moves?"]
     page.header("", [*titles, "unit of the s.d.", ""])
     table = page.area(len(variables), len(titles))
     sd = {name: table.cell(row) for row, name in enumerate(variables)}

@@ -47,6 +47,7 @@ def lay_out_newton(layout: Layout) -> dict[str, Range]:
         layout.starts.append((first, name))
     page.heading("Variables after each step")
     guess = page.matrix("", variables, ["at the build", *steps], lambda row, _: start[variables[row]])
+    page.sheet.styles.update(dict.fromkeys(guess.columns(0).positions(), "number fixed"))
     layout.starts += [(guess.cell(row), name) for row, name in enumerate(variables)]
 
     def at(step: int) -> Callable[[Leaf], str]:

@@ -6,13 +6,15 @@ from xlrbc.sheets.layout import Layout
 
 
 def lay_out_replication(layout: Layout, replication: Replication) -> None:
-    page = layout.page("Replication", "the paper's figures beside ours", "results", columns=9, label_width=36)
+    page = layout.page("Replication", "the paper's figures beside ours", "results", columns=9, label_width=33)
     sheet = page.sheet
-    sheet.widths.update({6: 21, 8: 74})
+    sheet.widths.update({6: 19, 8: 70})
+    # The prose stops where the first screen does; the reasons run on to the right.
+    page.columns = 8
     page.text("Ours is at the paper's own parameters, and was fixed at the build. The live cell follows your inputs.")
     for note in replication.notes:
         page.text(note)
-    where = ""
+    page.columns, where = 9, ""
     for figure in replication.figures:
         if figure.where != where:
             where = figure.where

@@ -14,7 +14,7 @@ _MOST_VARIABLES, _MOST_CHARTS = 12, 60
 def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
     model, periods = layout.model, layout.recipe.response_periods
     shown = model.shown[: max(1, min(_MOST_VARIABLES, _MOST_CHARTS // len(model.shocks)))]
-    charts = layout.page("Responses", "what one shock does", "results", columns=12)
+    charts = layout.page("Responses", "what one shock does", "results", columns=11)
     charts.text(
         "The economy rests at its steady state until one shock, of one standard deviation, arrives in period 1. "
         "Blue follows your inputs. Grey is the response when the workbook was built, so that you can see what a "
@@ -41,7 +41,7 @@ def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
             layout.result(("irf", name, shock), column)
 
         charts.heading(f"Shock: {layout.label(shock)}")
-        place = charts.chart_space(len(shown), 4, (304, 214))
+        place = charts.chart_space(len(shown), 4, (266, 214))
         for position, name in enumerate(shown):
             baseline = _snapshot(layout, table, body.columns(width + position), live[name], f"{rule.style} fixed")
             if name in rescale:
@@ -55,6 +55,7 @@ def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
                     series=(Series("at the build", time, baseline, line="faint"), Series("now", time, live[name])),
                     y_format=rule.axis_format,
                     x_limits=(0, periods),
+                    legend=False,
                 )
             )
 

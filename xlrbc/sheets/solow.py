@@ -17,16 +17,16 @@ def lay_out_solow(layout: Layout, technology: Technology, rule: Rule, observed: 
     output, investment, hours = (observed.levels[key] for key in "yil")
     table = layout.page("Solow table", "capital, technology and the model's answer", label_width=8, columns=12)
     titles = ["capital", "Solow residual", "less its trend", "shock", *(f"state: {state}" for state in rule.states)]
-    time, body = table.table("t", [*titles, "model's output"], range(1, length + 1))
+    time, body = table.table("t", [*titles, "model's output", "its cycle", "actual cycle"], range(1, length + 1))
     table.freeze(body)
     sheet = table.sheet
     capital, residual, detrended, shocks = (body.columns(index) for index in range(4))
-    states, modelled = body.columns(4, len(rule.states)), body.columns(body.width - 1)
+    states, modelled = body.columns(4, len(rule.states)), body.columns(body.width - 3)
 
     scale = "" if technology.scale == ONE else f"*({layout.formula(technology.scale)})"
     persistence = layout.formula(technology.persistence)
     sheet.fill(
-        capital, lambda t: f"(1-delta)*{capital.at(t - 1)}+{investment.at(t - 1)}" if t else "first_capital", "level"
+        capital, lambda t: f"(1-delta)*{capital.at(t - 1)}+{investment.at(t - 1)}" if t else "first_capital", "general"
     )
     sheet.fill(residual, lambda t: f"(LN({output.at(t)})-alpha*LN({capital.at(t)})-(1-alpha)*LN({hours.at(t)})){scale}")
     sheet.fill(detrended, lambda t: f"{residual.at(t)}-solow_intercept-solow_growth*{time.at(t)}", "percent")
@@ -41,6 +41,9 @@ def lay_out_solow(layout: Layout, technology: Technology, rule: Rule, observed: 
     filter_page = layout.page("Solow filter", "the HP filter of the model's output", label_width=8, columns=12)
     cycle = lay_out_filter(filter_page, {"output": modelled}, "percent")["output"]
     filter_page.freeze(cycle)
+    # Side by side, because IronCalc cannot correlate columns of different sheets.
+    cycle = sheet.fill(body.columns(body.width - 2), cycle.at, "percent")
+    actual = sheet.fill(body.columns(body.width - 1), observed.cycles["y"].at, "percent")
     for name, column in (("data_capital", capital), ("solow_residual", detrended), ("solow_output", cycle)):
         layout.result((name,), column)
 
@@ -76,15 +79,15 @@ def lay_out_solow(layout: Layout, technology: Technology, rule: Rule, observed: 
         Item(
             "solow_fit",
             "model against actual output",
-            f"CORREL({cycle},{observed.cycles['y']})",
+            f"CORREL({cycle},{actual})",
             "correlation of the cycles",
         ),
     ]
     layout.items(page, items)
     for name in ("solow_rho", "solow_sigma", "solow_fit"):
         layout.results[(name,)] = layout.book.defined[name]
-    place = page.chart_space(2, 2, (590, 300))
-    both = (Series("actual", observed.years, observed.cycles["y"]), Series("model", observed.years, cycle, 1))
+    place = page.chart_space(2, 2, (535, 300))
+    both = (Series("actual", observed.years, actual), Series("model", observed.years, cycle, 1))
     place(time_chart("Output: the model against the economy", "% of HP trend", both, data, "0%"))
     place(
         time_chart(

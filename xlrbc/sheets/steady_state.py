@@ -26,7 +26,7 @@ def lay_out_steady_state(layout: Layout) -> None:
         item = Item(cell_name, cell_name, formula, model.labels.get(name, name if name in model.variables else meaning))
         # What a helper stands for is known only where it has a label.
         asked = not layout.steady.by_newton and (name in (*model.variables, *model.parameters) or name in model.labels)
-        layout.items(page, [item], STEADY_STATE if asked else "")
+        layout.items(page, [item], STEADY_STATE if asked else "", "precise")
     if model.constants:
         page.heading("Shorthands of the model block")
     for name, value in model.constants.items():

@@ -35,7 +35,7 @@ _RESIDUALS = {
 
 
 def lay_out_derivation(layout: Layout) -> None:
-    page = layout.page("Derivation", "from the household's problem to the rule", "method", columns=9, label_width=30)
+    page = layout.page("Derivation", "from the household's problem to the rule", "method", columns=9, label_width=32)
     page.text(
         "Numbers in brackets are the paper's. A hat is a deviation from the steady state, as a fraction of it. A prime is tomorrow."
     )

@@ -83,12 +83,12 @@ _BLOCKS: list[tuple[str, str, list[Item]]] = [
         Item("q_23", "q₂₃", _third_eigenvector("m_21*m_13-m_23*(m_11-lambda_3)"), "k in the third"),
     ]),
     ("F20", RULE, [
-        Item("c_on_k", "ĉ/k̂", "q_12/q_22", "consumption on capital"),
+        Item("c_on_k", "ĉ/k̂", "q_12/q_22", "c on capital"),
         Item(
             "c_on_z",
             "ĉ/ẑ",
             "IF(as_published,q_13-q_12*q_23/q_22,(q_12*rho_m_23-q_22*rho*m_13)/(q_22*(lambda_1*rho-1)))",
-            "consumption on technology",
+            "c on technology",
         ),
     ]),
 ]  # fmt: skip
@@ -110,20 +110,21 @@ _AS_PUBLISHED = (
     "where m22 belongs, and its shocks use σ² for σ. Set as_published to FALSE for the right ones."
 )
 _COLUMNS = {
-    "z": "technology (z(t)−z)/z",
-    "k": "capital (k(t)−k)/k",
-    "c": "consumption (c(t)−c)/c",
-    "l": "hours (l(t)−l)/l",
-    "y": "output (y(t)−y)/y",
-    "i": "investment (i(t)−i)/i",
-    "w": "wage (w(t)−w)/w",
-    "r": "interest rate r(t)−r",
+    "z": "technology\n(z(t)−z)/z",
+    "k": "capital\n(k(t)−k)/k",
+    "c": "consumption\n(c(t)−c)/c",
+    "l": "hours\n(l(t)−l)/l",
+    "y": "output\n(y(t)−y)/y",
+    "i": "investment\n(i(t)−i)/i",
+    "w": "wage\n(w(t)−w)/w",
+    "r": "interest\nr(t)−r",
 }
 
 
 def lay_out(layout: Layout) -> Found:
     sheet = layout.book.add_sheet(FRONT, "the paper's own sheet: inputs, solution and simulation", "start")
-    sheet.widths.update({0: 25, 1: 11, 2: 24, 3: 11, 4: 26, 5: 11})
+    sheet.widths.update({0: 23, 1: 10.5, 2: 20.5, 3: 10.5, 4: 22, 5: 10.5})
+    sheet.default_width = 9.8
     sheet.heights[0] = 40
     sheet.frozen = (1, 0)
     sheet.put(0, 0, layout.card.title, "title wrapped")
@@ -156,7 +157,7 @@ def _simulate(layout: Layout, sheet: Sheet, _: Rule, in_use: Range) -> Simulatio
     top = position_of("A30")[0]
     banner(sheet, top - 2, 0, 10, "The simulation: deviations in % of the steady state, and in percentage points for r")
     sheet.heights[top - 1] = 28
-    for column, title in enumerate(("t", "shock ε(t)", *_COLUMNS.values())):
+    for column, title in enumerate(("t", "shock\nε(t)", *_COLUMNS.values())):
         sheet.put(top - 1, column, title, "header")
     table = Range(FRONT, top, 0, layout.recipe.periods + 1, 2 + len(_COLUMNS))
     time, shocks, z, k, c, hours, y, i, w, r = (table.columns(index) for index in range(table.width))
