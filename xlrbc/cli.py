@@ -47,7 +47,7 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
 _model_options = _together(
     click.argument("model", default=DEFAULT_MODEL),
     click.option("--set", "inputs", multiple=True, callback=_pairs, metavar="NAME=VALUE", help="Change an input."),
-    click.option("--run", default=0, metavar="N", help="Which stoch_simul to take, in a .mod file with several."),
+    click.option("--run", type=click.IntRange(0), default=0, metavar="N", help="Which stoch_simul of a .mod file to take; the first by default."),
 )
 _simulation_options = _together(
     click.option("--periods", metavar="N", help="The length of the simulation."),

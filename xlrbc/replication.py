@@ -77,12 +77,19 @@ class _Experiment:
 
     def series(self, name: str) -> Array:
         if name not in self._series:
-            row = self.reference.solution.observation[self.reference.index(name)] / self.reference.unit(name)
-            path = row @ self._states
-            self._series[name] = samples.hp_cycle(
-                np.log1p(path) if self.design.get("logs_of_levels") else path, self.design["hp_lambda"]
-            )
+            path = np.log(self._level(name)) if self.design.get("linear_in_levels") else self._deviation(name)
+            self._series[name] = samples.hp_cycle(path, self.design["hp_lambda"])
         return self._series[name]
+
+    def _deviation(self, name: str) -> Array:
+        return np.asarray(self.reference.solution.observation[self.reference.index(name)] @ self._states / self.reference.unit(name))
+
+    def _level(self, name: str) -> Array:
+        """A rule that is linear in the levels of capital, investment and hours. The rest follows from them exactly."""
+        values = self.reference.values
+        k, i, hours = (values[x] * (1 + self._deviation(x)) for x in "kil")
+        y = np.exp(self._deviation("z")) * k ** values["alpha"] * hours ** (1 - values["alpha"])
+        return np.asarray({"k": k, "i": i, "l": hours, "y": y, "c": y - i, "w": y / hours}[name])
 
     def figure(self, statistic: str) -> tuple[float, tuple[float, float]]:
         kind, name, *lead = statistic.split()

@@ -39,7 +39,7 @@ class Model:
     source: str
     """The file's text after its macros, so that it needs no other file."""
     run: int
-    """Which `stoch_simul` of the file is meant, counted from 1; 0 if the file is clear without it."""
+    """Which `stoch_simul` of the file is meant, counted from 1; 0 also means the first."""
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
     parameters: tuple[str, ...]

@@ -9,7 +9,6 @@ from xlrbc.errors import InputError, excerpt
 from xlrbc.files.text import read_text
 from xlrbc.model import blocks, commands, declarations
 from xlrbc.model.assemble import Steps, assemble
-from xlrbc.model.expression import names_in
 from xlrbc.model.macros import expand
 from xlrbc.model.matlab import MatlabReader
 from xlrbc.model.model import Model, Options
@@ -35,7 +34,7 @@ def read_model(path: Path, run: int = 0) -> Model:
 
 
 def parse_model(text: str, name: str, folder: Path | None = None, run: int = 0) -> Model:
-    """`run` picks one `stoch_simul`, counted from 1, in a file that solves the model several ways."""
+    """`run` picks one `stoch_simul`, counted from 1; by default the first. What follows it is never read."""
     lines = expand(text, name, folder)
     if not lines:
         raise InputError(f"{name} is empty.")
@@ -52,24 +51,14 @@ class _Reader:
         self.closed_form: Steps | None = None
         self.options = Options(order=2)
         self.steady_state_was_solved = False
-        self.first_run: tuple[Fragment, object] | None = None
         self.runs_done = 0
-        self.runs = _count_runs(lines)
-        self.chosen_run = run
-        if run and not 1 <= run <= self.runs:
-            raise InputError(f"--run {run} is not possible: {lines[0].file} has {self.runs} stoch_simul command(s).")
+        self.chosen_run = max(run, 1)
 
     def read(self, name: str) -> Model:
-        last_run = self.chosen_run or self.runs
-        while self.scanner.more() and (self.runs_done < last_run or not last_run):
-            try:
-                self._next_statement()
-            except InputError as error:
-                if not self.runs_done:
-                    raise
-                raise InputError(
-                    f"{error} For the model as it stands before this line, add --run {self.runs_done}."
-                ) from None
+        while self.runs_done < self.chosen_run and self.scanner.more():
+            self._next_statement()
+        if self.runs_done < self.chosen_run and self.chosen_run > 1:
+            raise InputError(f"--run {self.chosen_run} is not possible: {name} has {self.runs_done} stoch_simul command(s).")
         self._write_notes()
         return assemble(name, self.workspace, self.equations, self.closed_form, self.options)
 
@@ -147,17 +136,6 @@ class _Reader:
     def _run(self, statement: Fragment) -> None:
         self.matlab.require_top_level(statement)
         self.options = commands.read_options(self.workspace, statement, self.options)
-        workspace = self.workspace
-        sizes = [value for _, value in workspace.shock_sizes.values()]
-        relevant = {*workspace.declared("parameters"), *(name for size in sizes for name in names_in(size))}
-        values = {name: value for name, value in workspace.values.items() if name in relevant}
-        state = (values, dict(workspace.shock_sizes), self.options.loglinear)
-        self.first_run = self.first_run or (statement, state)
-        if not self.chosen_run and state != self.first_run[1]:
-            raise statement.error(
-                f"the file solves the model again with other parameters, shocks or units than at "
-                f"{self.first_run[0].line}, and a workbook holds one solution. For this one, add --run {self.runs_done + 1}."
-            )
         self.runs_done += 1
         self.steady_state_was_solved = True
 
@@ -169,13 +147,14 @@ class _Reader:
             notes.append(f"MATLAB code is skipped, never run: line {listed}.")
         if self.scanner.more():
             notes.append(f"{self.scanner.line}: from here on the file is skipped; it comes after the solution.")
-        if self.runs > 1:
-            notes.append(
-                f"The file has {self.runs} stoch_simul commands; the results are those of number {self.runs_done}."
-            )
-        if not self.runs:
+            if later := _count_runs(self.scanner.rest):
+                notes.append(
+                    f"Warning: the file has {self.runs_done + later} stoch_simul commands. These results are those of number "
+                    f"{self.runs_done}, with the parameters and shocks in force there. --run N picks another."
+                )
+        if not self.runs_done:
             notes.append("The file has no stoch_simul command; the model is solved to first order all the same.")
-        if not self.runs or self.equations.linear:
+        if not self.runs_done or self.equations.linear:
             self.options = replace(self.options, order=1)
         if self.options.order > 1:
             notes.append(
@@ -189,9 +168,6 @@ def _swallows(statement: Fragment) -> bool:
     return any(word in _COMMANDS for word in re.findall(r"\w+", re.sub(r"\(.*\)", "", statement.text))[1:])
 
 
-def _count_runs(lines: list[Line]) -> int:
-    """The `stoch_simul` commands of the file. What follows the last of them cannot change its results."""
-    text = re.sub(
-        r"'[^'\n]*'|\$[^$\n]*\$|(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", " ", "\n".join(x.text for x in lines), flags=re.DOTALL
-    )
-    return len(re.findall(r"(?:^|;)[ \t]*stoch_simul\b", text, re.MULTILINE | re.IGNORECASE))
+def _count_runs(text: str) -> int:
+    code = re.sub(r"'[^'\n]*'|(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", " ", text, flags=re.DOTALL)
+    return len(re.findall(r"(?:^|;)[ \t]*stoch_simul\b", code, re.MULTILINE | re.IGNORECASE))

@@ -40,6 +40,10 @@ class Scanner:
     def line(self) -> Line:
         return self._lines[self._line_index(self._position)]
 
+    @property
+    def rest(self) -> str:
+        return self._text[self._position :]
+
     def opening(self) -> tuple[str, bool]:
         """The next statement's first word, and whether '=' follows it."""
         opening = _OPENING.match(self._text, self._position)

@@ -1,5 +1,6 @@
 """Population moments: from the spectrum where they are HP-filtered, from Lyapunov's equation where not."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -88,7 +89,10 @@ def _unfiltered(transition: Array, impact: Array, observation: Array) -> Moments
             drift = form[:count, :count] @ drift
         fading = fading + lasting @ link
     loading = observation @ fading
-    variances = [linalg.solve_discrete_lyapunov(stable, np.outer(push, push)) for push in pushes.T]
+    with warnings.catch_warnings():
+        # The system is triangular, so a large condition number does it no harm.
+        warnings.simplefilter("ignore", linalg.LinAlgWarning)
+        variances = [linalg.solve_discrete_lyapunov(stable, np.outer(push, push)) for push in pushes.T]
     total = np.sum(variances, axis=0)
     covariance = [loading @ np.linalg.matrix_power(stable, lead) @ total @ loading.T for lead in range(LAGS + 1)]
     by_shock = [np.diag(loading @ variance @ loading.T) for variance in variances]
