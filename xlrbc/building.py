@@ -45,31 +45,21 @@ class LiveWorkbook:
         for entry in reference.recipe.inputs:
             for name in (input_name(names, entry), names("built", input_name(names, entry))):
                 self.put(self.book.defined[name], reference.recipe.value_of(entry))
-        for cell, name in self.layout.starts:
-            self.put(cell, reference.values[name])
+        for column, values_of in self.layout.fixed:
+            for row, value in enumerate(values_of(reference)):
+                self.put(column.cell(row), value)
 
-    def prove(self, recipe: Recipe, reference: Reported) -> Report:
-        """Calculate, compare with `reference`, which is `reference_for(recipe)`, and take the snapshots."""
-        self.recalculate(**_switches(reference.recipe))
+    def prove(self, reference: Reported) -> Report:
+        """Calculate with the reference's settings, and compare."""
+        settings = reference.recipe.settings
+        self.recalculate(**{name: settings[name] for name in ("shock_mode", "as_published") if name in settings})
         report = judge(self.book, self.layout.results, reference, self.values)
         if not report.ok:
             raise InputError(
-                f"{recipe.card.name}: the workbook could not be proved right at these values, so none was written. "
+                f"{self.layout.card.name}: the workbook could not be proved right at these values, so none was written. "
                 f"{report.problem} `xlrbc solve` still gives the solution."
             )
-        if recipe.settings.get("as_published"):
-            self.recalculate(as_published=True)
-        for target, live in self.layout.snapshots:
-            for row in range(target.height):
-                self.put(target.cell(row), value_at(self.values, live.cell(row)))
-        if not recipe.card.built_in:
-            # Only a user's model has formulas that read the snapshots.
-            self.recalculate()
         return report
-
-
-def _switches(recipe: Recipe) -> dict[str, Scalar]:
-    return {name: recipe.settings[name] for name in ("shock_mode", "as_published") if name in recipe.settings}
 
 
 def reference_for(recipe: Recipe) -> Reported:
@@ -82,8 +72,11 @@ def reference_for(recipe: Recipe) -> Reported:
 
 def proved_workbook(recipe: Recipe) -> tuple[LiveWorkbook, Report]:
     reference = reference_for(recipe)
-    workbook = LiveWorkbook(lay_out(recipe, reference.solution.steady))
-    return workbook, workbook.prove(recipe, reference)
+    workbook = LiveWorkbook(lay_out(recipe, reference))
+    report = workbook.prove(reference)
+    if recipe.settings.get("as_published"):
+        workbook.recalculate(as_published=True)
+    return workbook, report
 
 
 def write_workbook(recipe: Recipe, path: Path, *, force: bool = False) -> tuple[LiveWorkbook, Report]:
@@ -92,7 +85,8 @@ def write_workbook(recipe: Recipe, path: Path, *, force: bool = False) -> tuple[
         raise InputError(f"{path}: a workbook's name must end in .xlsx, or spreadsheets will not open it.")
     if path.exists() and path.stat().st_size and not force and not is_untouched(path):
         raise InputError(
-            f"{path} has been edited since xlrbc wrote it, or is not ours. Write elsewhere with -o, or replace it with --force."
+            f"{path} has been edited since xlrbc wrote it, or is not ours. "
+            "Write elsewhere with -o, or replace it with --force."
         )
     workbook, report = proved_workbook(recipe)
     write_file(path, xlsx_bytes(workbook.book, workbook.values))

@@ -8,7 +8,6 @@ from xlrbc.engines import embedded, libreoffice
 from xlrbc.errors import InputError
 from xlrbc.recipe import Recipe
 from xlrbc.reference.reported import solve_recipe
-from xlrbc.reference.steady_state import steady_state
 from xlrbc.sheets.layout import Key
 from xlrbc.stored import Stored
 from xlrbc.verify.compare import Report, compare_formulas, described
@@ -27,7 +26,7 @@ def check_workbook(path: Path, engine: str = "embedded") -> Report:
         raise InputError(f"Unknown engine '{engine}'. Choose {' or '.join(ENGINES)}.")
     stored = Stored.open(path)
     built = stored.as_built()
-    layout = lay_out(built, steady_state(built.model, built.parameters))
+    layout = lay_out(built, solve_recipe(built))
     own_layout = stored.entry("xlrbc.layout") == layout.book.content(layout.book.defined["xlrbc.layout"])
     if own_layout:
         book, results, formulas = layout.book, layout.results, compare_formulas(layout, stored.book)

@@ -26,7 +26,7 @@ def replicate(name: str) -> Replication:
     """At the paper's own parameters."""
     paper = read_table(f"{name}.paper.toml")
     reference = solve_recipe(Recipe.default(*built_in(name)))
-    exact = _exact_values(reference)
+    exact = _exact_values(reference, with_moments="experiment" not in paper)
     experiment = _Experiment(reference, paper["experiment"]) if "experiment" in paper else None
     figures = []
     for group in paper["group"]:
@@ -44,18 +44,16 @@ def replicate(name: str) -> Replication:
     return Replication(figures, paper["notes"])
 
 
-def _exact_values(reference: Reported) -> dict[str, float]:
+def _exact_values(reference: Reported, *, with_moments: bool) -> dict[str, float]:
     """The values of the workbook's named cells; the entries of a matrix are name_row_column."""
     model = reference.recipe.model
     values = {f"ss_{name}" if name in model.variables else name: value for name, value in reference.values.items()}
     for name, value in method_named(reference.recipe.card.method).expected(reference).items():
         for index, entry in np.ndenumerate(np.asarray(value, dtype=float)):
             values["_".join([name, *(str(position + 1) for position in index)])] = float(entry)
-    for index, name in enumerate(model.variables):
-        values |= {
-            f"sd_{name}": reference.moments.sd[index],
-            f"autocorr_{name}": reference.moments.autocorrelation[index],
-        }
+    for index, name in enumerate(model.variables if with_moments else ()):
+        values[f"sd_{name}"] = reference.moments.sd[index]
+        values[f"autocorr_{name}"] = reference.moments.autocorrelation[index]
     return values
 
 

@@ -7,9 +7,8 @@ from xlrbc.book.grid import Book, Formula, Range
 from xlrbc.methods import method_named
 from xlrbc.methods.method import Found
 from xlrbc.model.expression import Name
-from xlrbc.model.timing import first_order_form
 from xlrbc.recipe import Recipe
-from xlrbc.reference.steady_state import SteadyState
+from xlrbc.reference.reported import Reported
 from xlrbc.replication import has_paper, replicate
 from xlrbc.sheets import checks, data, front, guide
 from xlrbc.sheets.calibration import lay_out_calibration
@@ -50,9 +49,9 @@ _FIRST = (
 )
 
 
-def lay_out(recipe: Recipe, steady: SteadyState, as_exercise: Callable[[Layout], None] | None = None) -> Layout:
+def lay_out(recipe: Recipe, built: Reported, as_exercise: Callable[[Layout], None] | None = None) -> Layout:
     """`as_exercise` takes the answers out, in place of the sheets that would give them away."""
-    layout = Layout(recipe, first_order_form(recipe.model), steady)
+    layout = Layout(recipe, built.solution.form, built)
     card = recipe.card
     contents = guide.start_guide(layout)
     corner, found, linear = _solution(layout)
@@ -116,10 +115,6 @@ def _solution(layout: Layout) -> tuple[Range, Found, LinearModel]:
 
 
 def fingerprint(book: Book) -> str:
-    formulas = [
-        f"{sheet.name}{position}{content}"
-        for sheet in book.sheets.values()
-        for position, content in sheet.cells.items()
-        if isinstance(content, Formula)
-    ]
+    formulas = [x for sheet in book.sheets.values() for x in sheet.cells.values() if type(x) is Formula]
+    formulas += [Formula(f"{name}={area}") for name, area in book.defined.items()]
     return "sha256:" + hashlib.sha256("\n".join(formulas).encode()).hexdigest()[:24]

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
+from itertools import product
+from operator import itemgetter
+from typing import NamedTuple
 
 Position = tuple[int, int]
 
@@ -33,12 +36,12 @@ def position_of(address: str) -> Position:
     return int(digits) - 1, column - 1
 
 
+@cache
 def sheet_prefix(sheet: str) -> str:
     return "'" + sheet.replace("'", "''") + "'!"
 
 
-@dataclass(frozen=True, slots=True)
-class Range:
+class Range(NamedTuple):
     """In an f-string a range is its absolute address; `at` and `across` give addresses to copy down."""
 
     sheet: str
@@ -61,9 +64,14 @@ class Range:
         return self._address("", "")
 
     @property
+    def address(self) -> str:
+        """Without the sheet: B3."""
+        return self.relative.rpartition("!")[2]
+
+    @property
     def label(self) -> str:
         """As a person would say it: Model!B3."""
-        return f"{self.sheet}!{self.relative.rpartition('!')[2]}"
+        return f"{self.sheet}!{self.address}"
 
     def at(self, row: int, column: int = 0) -> str:
         return f"'{self.sheet}'!{column_letters(self.column + column)}{self.row + row + 1}"
@@ -86,8 +94,7 @@ class Range:
         return 0 <= position[0] - self.row < self.height and 0 <= position[1] - self.column < self.width
 
     def positions(self) -> Iterator[Position]:
-        columns = range(self.column, self.column + self.width)
-        return ((row, column) for row in range(self.row, self.row + self.height) for column in columns)
+        return product(range(self.row, self.row + self.height), range(self.column, self.column + self.width))
 
 
 @dataclass(frozen=True)
@@ -142,6 +149,11 @@ class Sheet:
     frozen: Position = (0, 0)
     tab: str = "working"
 
+    @cached_property
+    def extent(self) -> Range:
+        """All that is in use. Ask only when the sheet is complete."""
+        return Range(self.name, 0, 0, max(self.styles)[0] + 1, max(map(itemgetter(1), self.styles)) + 1)
+
     def put(self, row: int, column: int, content: Scalar, style: str = "plain") -> Range:
         self.cells[row, column] = content
         self.styles[row, column] = style
@@ -161,11 +173,10 @@ class Sheet:
 
     def fill(self, column: Range, entry: Callable[[int], str | float], style: str = "number") -> Range:
         """A column of formulas, or numbers, from their position in it."""
-        for index in range(column.height):
-            content = entry(index)
-            position = column.row + index, column.column
-            self.cells[position] = self.local(content) if isinstance(content, str) else content
-            self.styles[position] = style
+        own, positions = sheet_prefix(self.name), list(column.positions())
+        contents = [Formula("=" + x.replace(own, "")) if isinstance(x, str) else x for x in map(entry, range(column.height))]
+        self.cells.update(zip(positions, contents, strict=True))
+        self.styles.update(dict.fromkeys(positions, style))
         return column
 
     def merge(self, area: Range) -> None:

@@ -17,13 +17,7 @@ def _fingerprint(checksums: dict[str, int]) -> bytes:
     return hashlib.sha256(repr(listed).encode()).hexdigest().encode()
 
 
-def seal(xlsx: bytes) -> bytes:
-    with zipfile.ZipFile(BytesIO(xlsx)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    return sealed_archive(parts)
-
-
-def sealed_archive(parts: dict[str, bytes], level: int = 5) -> bytes:
+def sealed_archive(parts: dict[str, bytes], level: int) -> bytes:
     fingerprint = _fingerprint({name: zlib.crc32(content) for name, content in parts.items()})
     stream = BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:

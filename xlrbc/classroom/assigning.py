@@ -8,13 +8,13 @@ from functools import partial
 from pathlib import Path
 
 from xlrbc.book.grid import Scalar
-from xlrbc.book.stencil import Stencil
+from xlrbc.book.writer import Frame
 from xlrbc.building import LiveWorkbook, reference_for
 from xlrbc.classroom import personal
 from xlrbc.classroom.manifest import FILE_NAME, Enrolled, Exercise, Manifest, read_manifest
 from xlrbc.classroom.parallel import Progress, in_parallel
 from xlrbc.classroom.roster import Roster, Student
-from xlrbc.classroom.student_copy import ID_MARK, NAME_MARK, take_answers_out
+from xlrbc.classroom.student_copy import ADDRESSEE, take_answers_out
 from xlrbc.errors import InputError
 from xlrbc.files.atomic import new_folder, write_file
 from xlrbc.files.typed import resolve_name
@@ -123,9 +123,9 @@ def _earlier_assignment(folder: Path, *, add: bool, force: bool) -> Manifest | N
 
 
 def _proved(reference: Reported, workbook: LiveWorkbook | None = None) -> LiveWorkbook:
-    workbook = workbook or LiveWorkbook(lay_out(reference.recipe, reference.solution.steady))
+    workbook = workbook or LiveWorkbook(lay_out(reference.recipe, reference))
     workbook.rebuild_with(reference)
-    workbook.prove(reference.recipe, reference)
+    workbook.prove(reference)
     return workbook
 
 
@@ -191,22 +191,21 @@ class _Press:
         sample = plan.trial(0)
         self.key = _proved(sample)
         first_row = self.key.book.defined["xlrbc.format"].row
-        for row, (name, value) in enumerate((("assignment", manifest.id), ("student", ID_MARK)), first_row):
+        for row, (name, value) in enumerate((("assignment", manifest.id), ("student", "")), first_row):
             record.put_entry(self.key.layout, row, name, value, column=7)
         adapt = partial(take_answers_out, exercises=manifest.exercises, key=self.key.values, assignment=manifest.id)
-        self.copy = LiveWorkbook(lay_out(sample.recipe, sample.solution.steady, adapt))
-        self.copy.recalculate()
-        self.stencils = [Stencil(each.book, each.values) for each in (self.copy, self.key)]
+        self.copy = LiveWorkbook(lay_out(sample.recipe, sample, adapt))
+        self.frames = {each: Frame(each.book) for each in (self.copy, self.key)}
 
     def make(self, student: Student) -> tuple[Enrolled, bytes, bytes]:
         reference = self.plan.for_student(student.id)
         _proved(reference, self.key)
         self.copy.rebuild_with(reference)
         self.copy.recalculate()
-        texts = {ID_MARK: student.id, NAME_MARK: student.name or "student"}
-        copy, key = (
-            stencil.fill(each.values, texts) for stencil, each in zip(self.stencils, (self.copy, self.key), strict=True)
-        )
+        self.copy.book.set_content(self.copy.book.defined[ADDRESSEE], f"For {student.name} ({student.id})")
+        for workbook in self.frames:
+            workbook.book.set_content(workbook.book.defined["xlrbc.student"], student.id)
+        copy, key = (frame.filled(workbook.values, compression=2) for workbook, frame in self.frames.items())
         parameters = {self.key.layout.names.value(name): value for name, value in reference.recipe.parameters.items()}
         return Enrolled(student.id, student.name, parameters), copy, key
 

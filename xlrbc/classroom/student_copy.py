@@ -8,13 +8,12 @@ from xlrbc.book.formulas import number, quote
 from xlrbc.book.grid import Formula, Range, Values
 from xlrbc.book.page import Page
 from xlrbc.classroom.manifest import Exercise
-from xlrbc.sheets import linear_model, newton, record
+from xlrbc.sheets import linear_model, newton, record, responses
 from xlrbc.sheets.checks import WAITING
 from xlrbc.sheets.layout import Layout, shorten
 from xlrbc.verify.compare import value_at
 
-# Marks that each student's own text replaces.
-ID_MARK, NAME_MARK = "⟦id⟧", "⟦name⟧"
+ADDRESSEE = "xlrbc.addressee"
 NOT_YET = "…"
 
 
@@ -30,13 +29,13 @@ def take_answers_out(layout: Layout, exercises: Sequence[Exercise], key: Values,
         _blank(layout, exercise)
     for cell in (cell for block in blocks for cell in layout.blocks[block].spoilers):
         book.set_content(cell, "(left for you to derive)")
-    for target, _ in layout.snapshots:
-        book.sheets[target.sheet].cells.update(dict.fromkeys(target.positions()))
-    layout.snapshots.clear()
+    for column in [column for column, _ in layout.fixed if column.sheet in responses.SHEETS]:
+        book.sheets[column.sheet].cells.update(dict.fromkeys(column.positions()))
+    layout.fixed = [each for each in layout.fixed if each[0].sheet in book.sheets.keys() - set(responses.SHEETS)]
 
     marks = {cell: frozenset([name]) for cell, name in asked.items()} | _copies_of_answers(layout, asked, needed, key)
     progress = _exercise_sheet(layout, exercises, blocks)
-    record.start_record(layout, {"kind": record.EXERCISE, "assignment": assignment, "student": ID_MARK})
+    record.start_record(layout, {"kind": record.EXERCISE, "assignment": assignment, "student": ""})
     status = book.defined["status"]
     finished = str(book.content(status))[1:]
     book.set_content(status, None)
@@ -51,9 +50,8 @@ def take_answers_out(layout: Layout, exercises: Sequence[Exercise], key: Values,
 def _fix_the_steady_state(layout: Layout) -> None:
     """Newton's sheet holds the very derivatives that are asked for, so the student gets only its result."""
     del layout.book.sheets[newton.SHEET]
-    layout.starts = [(layout.book.defined[layout.names("ss", name)], name) for name in layout.model.variables]
-    for cell, name in layout.starts:
-        layout.book.sheets[cell.sheet].put(cell.row, cell.column, layout.steady.values[name], "number fixed")
+    for name in layout.model.variables:
+        cell = layout.fix_at_rest(layout.book.defined[layout.names("ss", name)], name)
         layout.book.sheets[cell.sheet].put(
             cell.row, cell.column + 1, "given, for your own parameters only", "note indented"
         )
@@ -104,10 +102,9 @@ def _exercise_sheet(layout: Layout, exercises: Sequence[Exercise], blocks: list[
     page = layout.page("Exercises", "what to do, and how you are doing", "start", columns=6, label_width=58)
     sheet = page.sheet
     sheet.widths.update({1: 20, 2: 20, 3: 20})
-    page.text(
-        f"For {NAME_MARK} ({ID_MARK}). Your parameters are your own, so your numbers will differ from everyone else's.",
-        "caption",
-    )
+    layout.book.define(ADDRESSEE, sheet.put(page.row, 0, "", "caption"))
+    page.skip()
+    page.text("Your parameters are your own, so your numbers will differ from everyone else's.")
     page.text(
         "Write a formula in each blue cell, using named cells such as the parameters. Each is worth one mark, and is "
         "marked at other parameter values: any right formula earns it, and a typed number does not. A mistake costs "

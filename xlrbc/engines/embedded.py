@@ -18,11 +18,14 @@ class Calculation:
         self._engine.rename_sheet(0, next(iter(book.sheets)))
         for name in list(book.sheets)[1:]:
             self._engine.add_sheet(name)
+        put_formula, resolved = self._engine.update_cell_with_formula, self._resolved
         for index, sheet in enumerate(book.sheets.values()):
             for (row, column), content in sheet.cells.items():
                 if area := sheet.arrays.get((row, column)):
-                    formula = self._resolved(str(content))
+                    formula = resolved(str(content))
                     self._engine.set_user_array_formula(index, row + 1, column + 1, area.width, area.height, formula)
+                elif type(content) is Formula:
+                    put_formula(index, row + 1, column + 1, resolved(content))
                 elif content is not None:
                     self._set(index, row + 1, column + 1, content)
 

@@ -26,6 +26,8 @@ class _Branch:
 
 def expand(text: str, file: str, folder: Path | None) -> list[Line]:
     """The lines that the macros leave. Files are included from inside `folder` only."""
+    if "@" not in text:
+        return [Line(content, file, number) for number, content in enumerate(text.split("\n"), 1)]
     expander = _Expander(folder)
     expander.run(_nest(text, file), 0)
     return expander.output

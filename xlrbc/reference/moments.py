@@ -53,8 +53,10 @@ def _filtered(transition: Array, impact: Array, observation: Array, hp_lambda: f
             states = np.linalg.solve(np.eye(len(transition)) - lag * transition, impact[None] + 0j)
             response = (penalty / (1 + penalty))[:, None, None] * (observation @ states)
             by_shock += (np.abs(response) ** 2).sum(axis=0)
-            today = np.hstack(list(response)).conj().T
-            covariance += [(np.hstack(list(response / lag**lead)) @ today).real for lead in range(LAGS + 1)]
+            by_variable = response.transpose(1, 0, 2)
+            today = by_variable.reshape(len(observation), -1).conj().T
+            for lead in range(LAGS + 1):
+                covariance[lead] += ((by_variable / lag[:, 0] ** lead).reshape(len(observation), -1) @ today).real
         return Moments(covariance / points, by_shock / points)
 
     points = 128

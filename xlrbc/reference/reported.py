@@ -42,6 +42,11 @@ class Reported:
         return np.array([self.unit(name) for name in self.recipe.model.variables])
 
     @cached_property
+    def responses(self) -> dict[str, Array]:
+        periods = self.recipe.response_periods
+        return {shock: self.solution.response(shock, periods) / self.units for shock in self.recipe.model.shocks}
+
+    @cached_property
     def moments(self) -> Moments:
         return population_moments(self.solution, self.recipe.hp_lambda, self.units)
 

@@ -1,6 +1,7 @@
 """Statistics of finite samples. Time runs down the first axis."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -39,9 +40,10 @@ def correlation(first: Array, second: Array, lead: int = 0) -> Array:
     if lead < 0:
         return correlation(second, first, -lead)
     a, b = first[lead:], second[: len(second) - lead]
+    products = partial(np.einsum, "t...,t...->...")
     a, b = a - a.mean(axis=0), b - b.mean(axis=0)
     with np.errstate(all="ignore"):
-        return np.asarray((a * b).sum(axis=0) / np.sqrt((a * a).sum(axis=0) * (b * b).sum(axis=0)))
+        return np.asarray(products(a, b) / np.sqrt(products(a, a) * products(b, b)))
 
 
 def perpetual_inventory(output: Array, investment: Array, delta: float) -> Array:

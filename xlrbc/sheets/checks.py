@@ -81,8 +81,7 @@ def mark_doubtful_cells(layout: Layout) -> None:
     """While status is not OK, every sheet says so: its banner and its numbers change colour, and errors are blanked."""
     for sheet in layout.book.sheets.values():
         banner = layout.book.defined["status"] if sheet.name == FRONT else Range(sheet.name, 1, 0)
-        rows, columns = (max(each) + 1 for each in zip(*sheet.styles, strict=True))
-        body = Range(sheet.name, banner.row + 1, 0, max(rows - banner.row - 1, 1), columns)
+        body = sheet.extent.rows(banner.row + 1)
         waiting = f'LEFT({banner},{number(len(WAITING))})="{WAITING}"'
         wrong = f'AND(LEFT({banner},2)<>"OK",NOT({waiting}))'
         sheet.highlights += [(banner, waiting, "pending"), (banner, wrong, "warning")]

@@ -15,7 +15,8 @@ from xlrbc.sheets.rule import Rule
 DOUBLINGS = 22
 # The filter's weights must have shrunk to this by the last row; the moments then err by about its square.
 _LEFT_OF_FILTER = 4e-6
-_SMALL_MODEL = 16
+# By the number of states times the number of shocks.
+_AFFORDABLE_ROWS = ((16, 400), (40, 200), (math.inf, 130))
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class Covariances:
 def _rows_needed(layout: Layout, size: int) -> int:
     """Enough for the λ of the build; a small model can afford enough for monthly data too."""
     decay = 1 / (math.sqrt(2) * max(layout.recipe.hp_lambda, 1) ** 0.25)
-    return max(400 if size <= _SMALL_MODEL else 200, math.ceil(-1.05 * math.log(_LEFT_OF_FILTER) / decay))
+    return max(next(rows for most, rows in _AFFORDABLE_ROWS if size <= most), math.ceil(-1.05 * math.log(_LEFT_OF_FILTER) / decay))
 
 
 def lay_out_covariances(layout: Layout, rule: Rule, draws: Draws) -> Covariances:

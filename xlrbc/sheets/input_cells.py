@@ -32,8 +32,7 @@ def _validation(entry: Input, cell: Range) -> dict[str, object]:
     if entry.is_switch or entry.choices:
         return {"validate": "list", "source": list(entry.choices or ("TRUE", "FALSE"))}
     # A warning, not a stop: a student may want to see what goes wrong, and `status` will say.
-    address = cell.relative.rpartition("!")[2]
-    return {"validate": "custom", "value": f"={is_valid(entry, address)}", "error_type": "warning"}
+    return {"validate": "custom", "value": f"={is_valid(entry, cell.address)}", "error_type": "warning"}
 
 
 def is_valid(entry: Input, cell: str) -> str:

@@ -13,9 +13,10 @@ from xlrbc.model.expression import Expression, Leaf
 from xlrbc.model.model import Model
 from xlrbc.model.timing import FirstOrderForm
 from xlrbc.recipe import Recipe
-from xlrbc.reference.steady_state import SteadyState
+from xlrbc.reference.reported import Reported
 
 Key = tuple[str, ...]
+Fixing = Callable[[Reported], Sequence[float]]
 
 FRONT = "Model"
 _CONTRACT = ("seed", "hp_lambda", "shock_mode", "as_published", "status", "method_root")
@@ -78,15 +79,13 @@ def input_name(names: Names, entry: Input) -> str:
 class Layout:
     recipe: Recipe
     form: FirstOrderForm
-    steady: SteadyState
-    """At the parameters of the build. Only Newton's method uses its values, as a starting point."""
+    built: Reported
+    """The solution at the build. It only fills the `fixed` cells: no result comes from it."""
     book: Book = field(init=False)
     results: dict[Key, Range] = field(default_factory=dict)
     """The cells that are held against the reference solver."""
-    snapshots: list[tuple[Range, Range]] = field(default_factory=list)
-    """Constants, and the live cells whose values they take at the build."""
-    starts: list[tuple[Range, str]] = field(default_factory=list)
-    """Constants that hold a value of `steady`, by its name there."""
+    fixed: list[tuple[Range, Fixing]] = field(default_factory=list)
+    """Columns of constants that are set at the build: the grey responses, and where Newton's method starts."""
     free: list[Range] = field(default_factory=list)
     """Cells that users may change."""
     unit_text: dict[str, Range] = field(default_factory=dict)
@@ -97,6 +96,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         self.model, self.card = self.recipe.model, self.recipe.card
+        self.steady = self.built.solution.steady
         self.names = claim_names(self.model)
         self.book = Book(self.card.title)
 
@@ -114,6 +114,13 @@ class Layout:
     def result(self, key: Key, area: Range, *, named: bool = True) -> str:
         self.results[key] = area
         return self.book.define(self.names(*key), area) if named else str(area)
+
+    def fix(self, column: Range, values_of: Fixing, style: str = "number") -> Range:
+        self.fixed.append((column, values_of))
+        return self.book.sheets[column.sheet].fill(column, values_of(self.built).__getitem__, f"{style} fixed")
+
+    def fix_at_rest(self, column: Range, *names: str) -> Range:
+        return self.fix(column, lambda built: [built.values[name] for name in names])
 
     def define(self, name: str, area: Range) -> str:
         return self.book.define(self.names(name), area)

@@ -42,13 +42,12 @@ def lay_out_newton(layout: Layout) -> dict[str, Range]:
         first, typed = page.area(), layout.names.value(name)
         on_the_way = [f"{first}+{share.cell(0, step + 1)}*({typed}-{first})" for step in range(len(steps))]
         parameters[name] = page.line(
-            typed, [start[name], *on_the_way], style=["number fixed", *["number"] * len(steps)]
+            typed, [0.0, *on_the_way]
         )
-        layout.starts.append((first, name))
+        layout.fix_at_rest(first, name)
     page.heading("Variables after each step")
-    guess = page.matrix("", variables, ["at the build", *steps], lambda row, _: start[variables[row]])
-    page.sheet.styles.update(dict.fromkeys(guess.columns(0).positions(), "number fixed"))
-    layout.starts += [(guess.cell(row), name) for row, name in enumerate(variables)]
+    guess = page.matrix("", variables, ["at the build", *steps], lambda _row, _step: 0.0)
+    layout.fix_at_rest(guess.columns(0), *variables)
 
     def at(step: int) -> Callable[[Leaf], str]:
         def cell(leaf: Leaf) -> str:

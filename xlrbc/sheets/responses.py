@@ -1,13 +1,17 @@
 """Impulse responses: a table of them, and charts with the responses at the build behind the live ones."""
 
+from functools import partial
+
 from xlrbc.book.formulas import number
 from xlrbc.book.grid import Chart, Range, Series
 from xlrbc.book.page import Page
+from xlrbc.reference.reported import Reported
 from xlrbc.sheets.draws import Draws
 from xlrbc.sheets.layout import Layout
 from xlrbc.sheets.rule import Rule, unit_formula
 from xlrbc.sheets.simulation import fill_states, fill_variables, unit_row
 
+SHEETS = ("Response table", "Baseline")
 _MOST_VARIABLES, _MOST_CHARTS = 12, 60
 
 
@@ -20,12 +24,12 @@ def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
         "Blue follows your inputs. Grey is the response when the workbook was built, so that you can see what a "
         "change does. The Response table sheet has the numbers, for every variable."
     )
-    table = layout.page("Response table", "the numbers behind the Responses sheet", label_width=8, columns=12)
+    table = layout.page(SHEETS[0], "the numbers behind the Responses sheet", label_width=8, columns=12)
     width = len(rule.states) + len(model.variables)
     unit_row(table, rule, 1 + len(rule.states), model.variables)
     titles = [*(f"state: {state}" for state in rule.states), *map(layout.label, model.variables)]
     titles += [f"{name} at the build" for name in shown]
-    rescale = {} if layout.card.built_in else _rescaling(layout, rule, shown)
+    rescale = {} if layout.card.built_in else _rescaling(layout, shown)
     titles += [f"the same, {name} in today's unit" for name in rescale]
 
     for index, shock in enumerate(model.shocks):
@@ -43,7 +47,7 @@ def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
         charts.heading(f"Shock: {layout.label(shock)}")
         place = charts.chart_space(len(shown), 4, (266, 214))
         for position, name in enumerate(shown):
-            baseline = _snapshot(layout, table, body.columns(width + position), live[name], f"{rule.style} fixed")
+            baseline = layout.fix(body.columns(width + position), partial(_response, name, shock), rule.style)
             if name in rescale:
                 baseline = _times(table, body.columns(width + len(shown) + position), baseline, rescale[name])
             place(
@@ -60,18 +64,21 @@ def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
             )
 
 
-def _snapshot(layout: Layout, page: Page, target: Range, live: Range, style: str) -> Range:
-    layout.snapshots.append((page.sheet.fill(target, lambda _: 0.0, style), live))
-    return target
+def _response(name: str, shock: str, built: Reported) -> list[float]:
+    return list(map(float, built.responses[shock][:, built.index(name)]))
+
+
+def _unit(name: str, built: Reported) -> list[float]:
+    return [built.unit(name)]
 
 
 def _times(page: Page, target: Range, values: Range, factor: Range) -> Range:
     return page.sheet.fill(target, lambda period: f"{values.at(period)}*{factor}")
 
 
-def _rescaling(layout: Layout, rule: Rule, shown: tuple[str, ...]) -> dict[str, Range]:
+def _rescaling(layout: Layout, shown: tuple[str, ...]) -> dict[str, Range]:
     """The grey lines have to follow the switch between own units and percentages."""
-    page = layout.page("Baseline", "keeps the grey responses in the unit that you choose")
+    page = layout.page(SHEETS[1], "keeps the grey responses in the unit that you choose")
     page.skip()
     page.header("", ["steady state at the build", "unit at the build", "factor"])
     factors = {}
@@ -79,8 +86,7 @@ def _rescaling(layout: Layout, rule: Rule, shown: tuple[str, ...]) -> dict[str, 
         level, unit = page.area(), page.area(column=2)
         today = unit_formula(layout, name, level.relative)
         factor = f"{unit.relative}/{today if isinstance(today, str) else number(today)}"
-        factors[name] = page.line(layout.label(name), [0.0, 0.0, factor], style=["number fixed"] * 2 + ["number"]).cell(
-            0, 2
-        )
-        layout.snapshots += [(level, layout.book.defined[layout.names("ss", name)]), (unit, rule.unit(name))]
+        factors[name] = page.line(layout.label(name), [0.0, 0.0, factor]).cell(0, 2)
+        layout.fix_at_rest(level, name)
+        layout.fix(unit, partial(_unit, name))
     return factors

@@ -53,11 +53,7 @@ def is_error(value: Scalar) -> bool:
 def compare_formulas(layout: Layout, found: Book) -> Report:
     """Every formula, constant and name of ours must be there unchanged. Cells that the user added are theirs."""
     ours, count = layout.book, 0
-    changeable = {
-        (area.sheet, position)
-        for area in (*layout.free, *(each for each, _ in layout.snapshots))
-        for position in area.positions()
-    }
+    changeable = {(area.sheet, position) for area in layout.free for position in area.positions()}
     for sheet in ours.sheets.values():
         if sheet.name not in found.sheets:
             return Report(problem=f"The sheet '{sheet.name}' is missing: it was renamed or deleted.")

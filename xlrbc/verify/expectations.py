@@ -55,8 +55,7 @@ def _solution(reference: Reported) -> Entries:
     yield ("stable_roots",), len(solution.form.lagged)
     levels = [reference.values[name] for name in model.variables]
     yield ("policy",), np.vstack([levels, solution.policy[: len(levels)].T])
-    for shock in model.shocks:
-        response = solution.response(shock, reference.recipe.response_periods) / reference.units
+    for shock, response in reference.responses.items():
         yield from ((("irf", name, shock), column) for name, column in zip(model.variables, response.T, strict=True))
     if axes := saddle_axes(model, solution.form, reference.recipe.card):
         stock, jump = axes

@@ -36,7 +36,7 @@ def judge(
     if report.ok and own_layout:
         for sheet in book.sheets.values():
             for position, value in values[sheet.name].items():
-                if is_error(value) and isinstance(sheet.cells.get(position), Formula):
+                if type(value) is str and is_error(value) and isinstance(sheet.cells.get(position), Formula):
                     cell = Range(sheet.name, *position)
                     return replace(report, wrong_cell=cell.label, problem=f"{described(book, cell)} shows {value}.")
     return report
