@@ -56,7 +56,8 @@ class LiveWorkbook:
         report = judge(self.book, self.layout.results, reference, self.values)
         if not report.ok:
             raise InputError(
-                f"{self.layout.card.name}: the workbook could not be proved right at these values, so none was written. "
+                f"{self.layout.card.name}: the workbook could not be proved right at these values, so none was "
+                "written. "
                 f"{report.problem} `xlrbc solve` still gives the solution."
             )
         return report

@@ -62,6 +62,8 @@ def calibrate_recipe(
             f"{len(targets)} target(s) cannot pin down {len(free)} free parameters. Give one target for each."
         )
 
+    if recipe.data and not from_data and any(target.value is None for target in targets):
+        recipe = replace(recipe, notes=(*recipe.notes, f"The data are the model's own. {recipe.data.source}"))
     search = _Search(recipe, targets, free)
     start = np.array([recipe.parameters[entry.name] for entry in free])
     search.require_pinned_down(start)
@@ -76,7 +78,8 @@ def calibrate_recipe(
             else "Change a target, or free another parameter."
         )
         raise InputError(
-            f"The targets cannot be met by any valid values that the search found. It ended at {where}, with {reached}. {cure}"
+            f"The targets cannot be met by any valid values that the search found. It ended at {where}, with "
+            f"{reached}. {cure}"
         )
     search.require_pinned_down(found)
     parameters = {entry.name: float(value) for entry, value in zip(free, found, strict=True)}
@@ -103,10 +106,8 @@ class _Search:
     def gaps(self, x: Array) -> Array:
         try:
             reference = solve_recipe(self.recipe_at(x))
-            return (
-                np.array([target.in_model(reference) - target.wanted(reference) for target in self.targets])
-                / self.sizes
-            )
+            gaps = [target.in_model(reference) - target.wanted(reference) for target in self.targets]
+            return np.asarray(np.divide(gaps, self.sizes))
         except InputError:
             return np.full(len(self.targets), np.nan)
 
@@ -114,7 +115,8 @@ class _Search:
         def slope(step: Array) -> Array:
             # At the edge of a parameter's range only one side has a value.
             ends = [(point, gaps) for point in (x + step, x - step) if np.isfinite(gaps := self.gaps(point)).all()]
-            (high, above), (low, below) = [*ends, *[(x, self.gaps(x))] * (2 - len(ends))]
+            ends += [(x, self.gaps(x)) for _ in range(2 - len(ends))]
+            (high, above), (low, below) = ends
             return np.asarray((above - below) / ((high - low).sum() or np.nan))
 
         return np.column_stack([slope(step) for step in np.diag(_NUDGE * _magnitudes(x))])

@@ -47,7 +47,13 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Command], Command]
 _model_options = _together(
     click.argument("model", default=DEFAULT_MODEL),
     click.option("--set", "inputs", multiple=True, callback=_pairs, metavar="NAME=VALUE", help="Change an input."),
-    click.option("--run", type=click.IntRange(0), default=0, metavar="N", help="Which stoch_simul of a .mod file to take; the first by default."),
+    click.option(
+        "--run",
+        type=click.IntRange(0),
+        default=0,
+        metavar="N",
+        help="Which stoch_simul of a .mod file to take; the first by default.",
+    ),
 )
 _simulation_options = _together(
     click.option("--periods", metavar="N", help="The length of the simulation."),
@@ -118,7 +124,8 @@ def check(workbook: str, engine: str) -> None:
     terminal.show_notes(report.notes)
     if report.cells_compared:
         click.echo(
-            f"Compared {report.cells_compared:,} cells with the reference solver; the largest difference is {report.largest_difference:.1e}."
+            f"Compared {report.cells_compared:,} cells with the reference solver; the largest difference is "
+            f"{report.largest_difference:.1e}."
         )
     if not report.ok:
         click.echo(f"FAILED: {report.problem}")
@@ -221,8 +228,10 @@ def assign(blocks: tuple[str, ...], **options: Any) -> None:
     terminal.show_notes(assignment.notes)
     exercises = assignment.manifest.exercises
     click.echo(
-        f"Wrote {assignment.written} workbook(s) to {assignment.folder / 'students'}, each with {len(exercises)} exercises "
-        f"({', '.join(dict.fromkeys(exercise.block for exercise in exercises))}). Hand out only those: the rest has the answers."
+        f"Wrote {assignment.written} workbook(s) to {assignment.folder / 'students'}, each with {len(exercises)} "
+        "exercises "
+        f"({', '.join(dict.fromkeys(exercise.block for exercise in exercises))}). Hand out only those: the rest "
+        "has the answers."
     )
 
 

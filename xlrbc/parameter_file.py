@@ -33,7 +33,7 @@ def read_parameter_file(path: Path) -> ParameterFile:
         r'\1"\2"\3"\4"\5', read_text(path, limits.PARAMETER_FILE_BYTES).replace("“", '"').replace("”", '"')
     )
     try:
-        table: dict[str, Any] = {key.lower(): value for key, value in tomllib.loads(text).items()}
+        table: dict[str, Any] = {key.lower(): value for key, value in tomllib.loads(text + "\n").items()}
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path} is not valid TOML: {excerpt(error, 200)[1:-1]}. A line looks like: beta = 0.99"
@@ -41,11 +41,13 @@ def read_parameter_file(path: Path) -> ParameterFile:
     for key in table:
         if key not in _KEYS:
             raise InputError(
-                f"{path}: {excerpt(key)} cannot stand at the top.{suggestion(key, _KEYS)} Parameters go under [parameters]."
+                f"{path}: {excerpt(key)} cannot stand at the top.{suggestion(key, _KEYS)} Parameters go under "
+                "[parameters]."
             )
     if str(table.get("format", FORMAT_VERSION)) != str(FORMAT_VERSION):
         raise InputError(
-            f"{path} has format {excerpt(table['format'])}; this xlrbc reads format {FORMAT_VERSION}. Upgrade to read it."
+            f"{path} has format {excerpt(table['format'])}; this xlrbc reads format {FORMAT_VERSION}. Upgrade to "
+            "read it."
         )
     if not isinstance(table.get("model"), str):
         raise InputError(f'{path} must name its model in a first line such as: model = "hokari"')

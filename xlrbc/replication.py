@@ -49,11 +49,11 @@ def _exact_values(reference: Reported, *, with_moments: bool) -> dict[str, float
     model = reference.recipe.model
     values = {f"ss_{name}" if name in model.variables else name: value for name, value in reference.values.items()}
     for name, value in method_named(reference.recipe.card.method).expected(reference).items():
-        for index, entry in np.ndenumerate(np.asarray(value, dtype=float)):
-            values["_".join([name, *(str(position + 1) for position in index)])] = float(entry)
+        for place, entry in np.ndenumerate(np.asarray(value, dtype=float)):
+            values["_".join([name, *(str(position + 1) for position in place)])] = float(entry)
     for index, name in enumerate(model.variables if with_moments else ()):
-        values[f"sd_{name}"] = reference.moments.sd[index]
-        values[f"autocorr_{name}"] = reference.moments.autocorrelation[index]
+        values[f"sd_{name}"] = float(reference.moments.sd[index])
+        values[f"autocorr_{name}"] = float(reference.moments.autocorrelation[index])
     return values
 
 
@@ -80,7 +80,9 @@ class _Experiment:
         return self._series[name]
 
     def _deviation(self, name: str) -> Array:
-        return np.asarray(self.reference.solution.observation[self.reference.index(name)] @ self._states / self.reference.unit(name))
+        return np.asarray(
+            self.reference.solution.observation[self.reference.index(name)] @ self._states / self.reference.unit(name)
+        )
 
     def _level(self, name: str) -> Array:
         """A rule that is linear in the levels of capital, investment and hours. The rest follows from them exactly."""
@@ -92,13 +94,15 @@ class _Experiment:
     def figure(self, statistic: str) -> tuple[float, tuple[float, float]]:
         kind, name, *lead = statistic.split()
         x, output = self.series(name), self.series("y")
-        if kind in ("sd", "percent_sd", "relative_sd"):
-            drawn = samples.sd(x) / {"sd": 1.0, "percent_sd": 0.01, "relative_sd": samples.sd(output)}[kind]
+        if kind == "relative_sd":
+            drawn = samples.sd(x) / samples.sd(output)
+        elif kind in ("sd", "percent_sd"):
+            drawn = samples.sd(x) * (1 if kind == "sd" else 100)
         else:
             drawn = (
                 samples.correlation(x, x, 1)
                 if kind == "autocorr"
-                else samples.correlation(output, x, int(*lead or [0]))
+                else samples.correlation(output, x, int("".join(lead) or 0))
             )
         mean = float(drawn.mean())
         if not self.design["averaged"]:

@@ -55,7 +55,8 @@ class Results:
             else "deviations in the model's own units (not percentages)"
         )
         filtered = f"HP-filtered with lambda = {self._recipe.hp_lambda:g}" if self._recipe.hp_lambda else "not filtered"
-        return f"Responses and standard deviations (not variances) are {deviations}. Moments are the population's, {filtered}."
+        moments = f"Moments are the population's, {filtered}."
+        return f"Responses and standard deviations (not variances) are {deviations}. {moments}"
 
     @cached_property
     def _moments(self) -> Moments:

@@ -93,7 +93,8 @@ def _in_data(target: Target, reference: Reported) -> float:
         for variable in variables or [name]:
             if variable not in series:
                 raise InputError(
-                    f"The target {target.text} needs {variable}, and the data have only {', '.join(series)}."
+                    f"The target {target.text} needs {variable}, and the data have only {', '.join(series)}. "
+                    "Write EXPR=VALUE."
                 )
         if not variables:
             return series[name]

@@ -47,7 +47,9 @@ def insert_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> None:
     drawing.set_x_axis(_axis(chart.x_title, chart.x_format) | span)
     drawing.set_y_axis(_axis(chart.y_title, chart.y_format) | {"major_gridlines": _GRID})
     unnamed = [index for index, series in enumerate(chart.series) if not series.name]
-    drawing.set_legend({"position": "bottom", "font": _TEXT, "delete_series": unnamed} if chart.legend else {"none": True})
+    drawing.set_legend(
+        {"position": "bottom", "font": _TEXT, "delete_series": unnamed} if chart.legend else {"none": True}
+    )
     drawing.set_chartarea({"border": {"color": "#D9D9D9"}})
     drawing.set_size({"width": placed.size[0], "height": placed.size[1]})
     options = {"x_offset": placed.offset[0], "y_offset": placed.offset[1], "description": chart.description}

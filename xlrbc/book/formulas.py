@@ -53,12 +53,9 @@ def render(expression: Expression, name_of: Callable[[Leaf], str], set_aside: Ca
         first, last, sign = parts[0], parts[-1], node.function
         depth = max(part[2] for part in parts)
         if sign == "neg":
-            # A spreadsheet reads -x^2 as (-x)^2, so a power that follows the sign needs brackets.
-            return (
-                "-" + bracketed(first, first[1] in (_SUM, _NEGATIVE) or _opens_with_power(first[0])),
-                _NEGATIVE,
-                depth + 1,
-            )
+            operand = bracketed(first, first[1] in (_SUM, _NEGATIVE))
+            # A spreadsheet reads -x^2 as (-x)^2, and IronCalc's importer drops the brackets of -(x^2*y).
+            return ("-1*" if _opens_with_power(operand) else "-") + operand, _NEGATIVE, depth + 1
         if sign in COMPARISONS:
             return f"IF({first[0]}{sign.replace('==', '=').replace('!=', '<>')}{last[0]},1,0)", _ATOM, depth + 1
         if sign not in _LEVELS:

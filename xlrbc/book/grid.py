@@ -174,7 +174,9 @@ class Sheet:
     def fill(self, column: Range, entry: Callable[[int], str | float], style: str = "number") -> Range:
         """A column of formulas, or numbers, from their position in it."""
         own, positions = sheet_prefix(self.name), list(column.positions())
-        contents = [Formula("=" + x.replace(own, "")) if isinstance(x, str) else x for x in map(entry, range(column.height))]
+        contents = [
+            Formula("=" + x.replace(own, "")) if isinstance(x, str) else x for x in map(entry, range(column.height))
+        ]
         self.cells.update(zip(positions, contents, strict=True))
         self.styles.update(dict.fromkeys(positions, style))
         return column

@@ -37,7 +37,9 @@ def name_resolver(book: Book) -> Callable[[str], str]:
         return meanings.get(match[0].lower(), match[0])
 
     # Most formulas are only addresses and functions, which are in capitals. Few names are.
-    capitals = [rf"\b{re.escape(name)}\b(?!\$)" for name in (*book.defined, *book.named_formulas) if name == name.upper()]
+    capitals = [
+        rf"\b{re.escape(name)}\b(?!\$)" for name in (*book.defined, *book.named_formulas) if name == name.upper()
+    ]
     may_have_name = re.compile("|".join([r"[a-z](?![\w ]*'!)", *capitals])).search
 
     def resolved(formula: str) -> str:

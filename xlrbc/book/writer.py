@@ -39,7 +39,9 @@ class Frame:
     def filled(self, values: Values, compression: int = 4) -> bytes:
         parts = dict(self._parts)
         for index, sheet in enumerate(self._book.sheets.values()):
-            before, after = _SHEET_DATA.split(parts[_sheet_part(index)].decode().replace("<sheetData/>", "<sheetData></sheetData>"))
+            before, after = _SHEET_DATA.split(
+                parts[_sheet_part(index)].decode().replace("<sheetData/>", "<sheetData></sheetData>")
+            )
             before = re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{sheet.extent.address}"', before)
             cells = sheet_data(sheet, values[sheet.name], self._style_numbers)
             parts[_sheet_part(index)] = (before + cells + after).encode()

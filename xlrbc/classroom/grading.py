@@ -135,7 +135,7 @@ def _mark(path: Path) -> Marked:
 def _failure(future: "Future[Marked]", seconds: float) -> str | None:
     error = future.exception()
     if error is None or isinstance(error, InputError):
-        return error and str(error)
+        return str(error) if error else None
     if isinstance(error, TimeoutError):
         return f"it was still calculating after {seconds:g} seconds, which is the limit."
     return "it needs more memory than the limit, or it broke the calculation."

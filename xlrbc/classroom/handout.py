@@ -37,7 +37,9 @@ def write_handout(recipe: Recipe, path: Path, *, solutions: bool, paper: str, te
     # The content goes in as data, so that nothing in a name or a label is read as markup.
     content = json.dumps(handout_content(recipe, solutions=solutions) | {"paper": PAPERS[paper.lower()]})
     try:
-        pdf = typst.compile(source.encode(), root=str(template.parent), sys_inputs={"content": content}, format="pdf")
+        pdf = typst.Compiler(root=template.parent).compile(
+            source.encode(), format="pdf", sys_inputs={"content": content}
+        )
     except typst.TypstError as error:
         raise InputError(f"{template} could not be typeset: {error.diagnostic.strip()}") from None
     assert isinstance(pdf, bytes)

@@ -36,11 +36,11 @@ def in_parallel(
     progress: Progress | None,
     seconds: float | None = None,
 ) -> Iterator[Iterator[tuple[Task, "Future[Outcome]"]]]:
-    """Each task with its finished future, in order. `prepare` is a function and its arguments, run once in each worker."""
+    """Each task with its finished future, in order. Each worker first runs `prepare`: a function and arguments."""
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     # Forking lets a script call us without an `if __name__ == "__main__"` guard.
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
-    pool = ProcessPool(
+    pool: Any = ProcessPool(
         max(1, min(cores, len(tasks))), initializer=_start_worker, initargs=[os.getpid(), *prepare], context=context
     )
 

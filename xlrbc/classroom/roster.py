@@ -12,7 +12,8 @@ from xlrbc.files.text import plain_words
 
 # Headers, the likeliest to be the registrar's own id first.
 _ID = (
-    r"(student|sis user) ?(id|number|no|nr)|id number|orgdefinedid|matri\w+( number| nr)?|(numero|no?|id|code) (d )?etudiant",
+    r"(student|sis user) ?(id|number|no|nr)|id number|orgdefinedid|matri\w+( number| nr)?"
+    r"|(numero|no?|id|code) (d )?etudiant",
     r"id|sid|user ?id|identifiant|numero|number|identifier",
     r"user ?name|(sis )?login( id)?|netid",
     r"e ?mail( address)?",
@@ -54,8 +55,8 @@ def read_roster(
                 names = _name_columns(path, header, name_column)
                 students = _students(path, table.rows[index + 1 :], header, ids, names)
                 named = " and ".join(excerpt(header.get(column)) for column in names) or "no column"
-                understood = f"Read {path.name} as {table.form}: {len(students)} students, with ids from {excerpt(header.get(ids))} and names from {named}."
-                return Roster(students, understood)
+                found = f"{len(students)} students, with ids from {excerpt(header.get(ids))} and names from {named}"
+                return Roster(students, f"Read {path.name} as {table.form}: {found}.")
     wanted = excerpt(id_column) if id_column else "id, Student ID or Student number"
     raise InputError(f"{path}: no column is headed {wanted}. Add such a header, or name the column with --id-column.")
 

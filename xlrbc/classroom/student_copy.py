@@ -68,7 +68,7 @@ def _blank(layout: Layout, exercise: Exercise) -> None:
 def _copies_of_answers(
     layout: Layout, asked: dict[Range, str], needed: set[Range], key: Values
 ) -> dict[Range, frozenset[str]]:
-    """Cells that reach an answer by another route. They now wait for it, and no longer show the route."""
+    """Cells that would show an answer, reached by another route. They now wait for it, and hide the route."""
     answers = {
         f"{abs(x):.9e}": (name, x) for cell, name in asked.items() if isinstance(x := value_at(key, cell), float)
     }
@@ -88,7 +88,7 @@ def _copies_of_answers(
     marks = {}
     for cell, value in cells:
         name, answer = answers[f"{abs(value):.9e}"]
-        if cell in needed or name in waits_for[cell]:
+        if cell in needed or waits_for[cell]:
             continue
         marks[cell] = frozenset([name])
         # The feedback rests on the linear model, so that sheet must not lean on the student's own answer.

@@ -44,7 +44,8 @@ def us_data() -> Dataset:
         rows = list(csv.DictReader(line for line in stream if not line.startswith("#")))
     columns = {"y": "realgdp", "c": "realcons", "i": "realinv"}
     return Dataset(
-        source="United States, per head. From statsmodels' macrodata (FRED series, public domain), which ends in 2009Q3.",
+        source="United States, per head. From statsmodels' macrodata (FRED series, public domain), which ends in "
+        "2009Q3.",
         dates=tuple(row["date"] for row in rows),
         per_year=4,
         series={key: tuple(float(row[column]) / float(row["pop"]) for row in rows) for key, column in columns.items()},

@@ -130,11 +130,13 @@ def _require_regular(calendar: Calendar, cells: Sequence[Cell], places: Sequence
     for before, after in pairwise(sorted(range(len(periods)), key=periods.__getitem__)):
         if periods[after] == periods[before]:
             raise InputError(
-                f"{places[after]}: duplicate date. {excerpt(as_text(cells[after]))} falls in {calendar.label(periods[after])}, "
+                f"{places[after]}: duplicate date. {excerpt(as_text(cells[after]))} falls in "
+                f"{calendar.label(periods[after])}, "
                 f"as does {places[before]}. Keep one row for each year, quarter or month."
             )
         if periods[after] > periods[before] + 1:
             raise InputError(
-                f"{places[after]}: there is a gap in the dates. {calendar.label(periods[before] + 1)} is missing between "
+                f"{places[after]}: there is a gap in the dates. {calendar.label(periods[before] + 1)} is missing "
+                "between "
                 f"{places[before]} and this one. The HP filter needs every period."
             )

@@ -12,12 +12,13 @@ ROLES = {**SERIES, POPULATION: "population", DATE: "date"}
 
 # Words in several languages, then the codes of FRED and of Eurostat.
 _PATTERNS = {
-    "y": r"r?gdp|realgdp|gnp|output|gross domestic product|pib|produit interieur brut|producto interior bruto|bip"
-    r"|bruttoinlandsprodukt|pil|production|gdpc1|gdpca|gdpa|gnpc96|a939rx0q048sbea|outnfb|\w*b1gq\w*|naexkp01\w*|ngdpr\w*",
+    "y": r"r?gdp|realgdp|gnp|output|gross domestic product|pib|produit interieur brut|producto interior bruto"
+    r"|bip|bruttoinlandsprodukt|pil|production"
+    r"|gdpc1|gdpca|gdpa|gnpc96|a939rx0q048sbea|outnfb|\w*b1gq\w*|naexkp01\w*|ngdpr\w*",
     "c": r"consumption|cons|realcons|consommation|konsum\w*|consumo|consumi|pce|pcec|pcecc96|pcecca|pceca"
     r"|a794rx0q048sbea|naexkp02\w*|p3|p31",
-    "i": r"investments?|inv|realinv|invest|capital formation|gfcf|investissements?|fbcf|formation brute|\w*investitionen"
-    r"|inversion|investimenti|gpdi|gpdic1|gpdica|gpdia|fpi|naexkp04\w*|p51g?|p5g",
+    "i": r"investments?|inv|realinv|invest|capital formation|gfcf|investissements?|fbcf|formation brute"
+    r"|\w*investitionen|inversion|investimenti|gpdi|gpdic1|gpdica|gpdia|fpi|naexkp04\w*|p51g?|p5g",
     "l": r"hours|labou?r|heures|\w*stunden|horas|ore lavorate|hoanbs|hoabs|b4701c0a222nbea|ths hw",
     POPULATION: r"pop|population|bevolkerung|poblacion|cnp16ov|popthm|b230rc0q173sbea",
     DATE: r"dates?|time|periode?|quarter|year|trimestre|annee|datum|quartal|jahr|fecha|month",

@@ -72,7 +72,8 @@ def positive_number(cell: Cell, mark: str, place: str, header: str) -> float:
         )
     if value <= 0:
         raise InputError(
-            f"{place}: {excerpt(header)} is {value:g}, which has no logarithm. Values must be positive levels, not growth rates."
+            f"{place}: {excerpt(header)} is {value:g}, which has no logarithm. Values must be positive levels, "
+            "not growth rates."
         )
     if not 1e-50 < value < 1e50:
         raise InputError(f"{place}: {excerpt(header)} is {value:g}, which is beyond any level that an economy has.")

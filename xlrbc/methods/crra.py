@@ -54,11 +54,13 @@ def lay_out(layout: Layout) -> Found:
         layout,
         "a second-order difference equation, after the CRRA lecture",
         "Roman numbers are the lecture's. Its h is l on the other sheets, its σ is eta, and its A is z. Quantities are "
-        "divided by population times technology. A hat is a deviation in logs, and a prime is tomorrow's expected value.",
+        "divided by population times technology. A hat is a deviation in logs, and a prime is tomorrow's "
+        "expected value.",
     )
     page.heading("1. Calibration from the long-run ratios")
     page.text(
-        "Fed the model's own ratios, the formulas must give its parameters back. The Calibration sheet takes your ratios."
+        "Fed the model's own ratios, the formulas must give its parameters back. The Calibration sheet takes "
+        "your ratios."
     )
     layout.items(page, _CALIBRATION)
 

@@ -63,33 +63,62 @@ def lay_out(layout: Layout) -> Found:
     if permanent:
         page.text(
             "Quantities are divided by exp((g + n)·t + z), so a shock moves the trend. The capital s that was carried "
-            "out of a period is fixed, and a good shock makes it smaller against the new trend: k = s(−1)/(1 + g + n + Δz). "
+            "out of a period is fixed, and a good shock makes it smaller against the new trend: k = s(−1)/(1 + g "
+            "+ n + Δz). "
             "The notes miss this: their (2.5) keeps e^z, and their (2.8) uses a shock that is not yet known."
         )
     else:
         page.text(
-            "Quantities are divided by exp((g + n)·t), and the wage by exp(g·t). That gives (2.1) to (2.8), which have a steady state."
+            "Quantities are divided by exp((g + n)·t), and the wage by exp(g·t). That gives (2.1) to (2.8), "
+            "which have a steady state."
         )
     page.text(
         "The Steady state sheet solves (3.1) to (3.8); the notes' (3.9) drops b. The Levels sheet puts the trend back."
     )
-    layout.items(page, [
-        Item("trend_factor", "growth of the trend", "1+g+n", "per quarter"),
-        Item("k_by_z", "capital in use, on productivity", "-1/trend_factor" if permanent else "0"),
-        Item("y_by_z", "output on productivity", "alpha*k_by_z" if permanent else "1-alpha", "with hours and the stock held fixed"),
-        Item("trend_by_z", "discounting, on productivity", "1/(1+g)" if permanent else "0", "faster growth makes tomorrow's goods worth less"),
-        Item("u_N_z", "N, productivity", "0" if permanent else "rho", "its persistence; that of confidence is ψ"),
-    ])  # fmt: skip
+    layout.items(
+        page,
+        [
+            Item("trend_factor", "growth of the trend", "1+g+n", "per quarter"),
+            Item("k_by_z", "capital in use, on productivity", "-1/trend_factor" if permanent else "0"),
+            Item(
+                "y_by_z",
+                "output on productivity",
+                "alpha*k_by_z" if permanent else "1-alpha",
+                "with hours and the stock held fixed",
+            ),
+            Item(
+                "trend_by_z",
+                "discounting, on productivity",
+                "1/(1+g)" if permanent else "0",
+                "faster growth makes tomorrow's goods worth less",
+            ),
+            Item("u_N_z", "N, productivity", "0" if permanent else "rho", "its persistence; that of confidence is ψ"),
+        ],
+    )
 
     page.heading("2. Consumption, from the budget (2.8)")
     page.text("X is the capital chosen today, X(−1) the capital inherited, Y hours, and Z productivity and confidence.")
-    layout.items(page, [
-        Item("c_by_new", "c on X", "-trend_factor*ss_k/ss_c", "what saving costs"),
-        Item("c_by_old", "c on X(−1)", "(alpha*ss_y+(1-delta)*ss_k)/ss_c", "what inherited capital yields"),
-        Item("c_by_l", "c on Y", "(1-alpha)*ss_y/ss_c", "what work yields"),
-        Item("c_by_z", "c on productivity", "(ss_y*y_by_z+(1-delta)*ss_k*k_by_z)/ss_c", "with X, X(−1) and Y held fixed"),
-        Item("rent_share", "rent in the gross return", "(ss_r+delta)/(1+ss_r)", "the share of capital's gross return that is rent"),
-    ], "budget")  # fmt: skip
+    layout.items(
+        page,
+        [
+            Item("c_by_new", "c on X", "-trend_factor*ss_k/ss_c", "what saving costs"),
+            Item("c_by_old", "c on X(−1)", "(alpha*ss_y+(1-delta)*ss_k)/ss_c", "what inherited capital yields"),
+            Item("c_by_l", "c on Y", "(1-alpha)*ss_y/ss_c", "what work yields"),
+            Item(
+                "c_by_z",
+                "c on productivity",
+                "(ss_y*y_by_z+(1-delta)*ss_k*k_by_z)/ss_c",
+                "with X, X(−1) and Y held fixed",
+            ),
+            Item(
+                "rent_share",
+                "rent in the gross return",
+                "(ss_r+delta)/(1+ss_r)",
+                "the share of capital's gross return that is rent",
+            ),
+        ],
+        "budget",
+    )
 
     page.heading("3. The matrices")
     page.equation("(4.2), as wage less the cost of an hour:   0 = A·X + B·X(−1) + C·Y + D·Z")
@@ -120,7 +149,8 @@ def lay_out(layout: Layout) -> Found:
     }
     layout.items(page, method.rule_items(layout, (stock, z, "v"), formulas))
     page.text(
-        "The Responses sheet shows both shocks. The Moments sheet has the notes' table: correlations with output at four leads and lags."
+        "The Responses sheet shows both shocks. The Moments sheet has the notes' table: correlations with output "
+        "at four leads and lags."
     )
     return Found(rule_from_names(layout, (stock, z, "v"), {z: ("u_N_z", "e"), "v": ("psi", "e_v")}))
 

@@ -59,7 +59,8 @@ def lay_out(layout: Layout) -> Found:
 
     page.heading("II. The log-linear system (10): A·u = B·u′, with u = (c, k, h, z)")
     page.equation(
-        "(5) c = α·k − α·h + z      (6) −c = −c′ + □·k′ + □·h′ + □·z′      (7) k′ = □·c + □·k + □·h + □·z      (9) z′ = ρ·z"
+        "(5) c = α·k − α·h + z      (6) −c = −c′ + □·k′ + □·h′ + □·z′      (7) k′ = □·c + □·k + □·h + □·z      "
+        "(9) z′ = ρ·z"
     )
     layout.items(page, _COEFFICIENTS, "coefficients")
     page.skip()
@@ -103,7 +104,8 @@ def lay_out(layout: Layout) -> Found:
 def _eigenvectors(layout: Layout, page: Page, a: Range, b: Range) -> Range:
     page.heading("III. u = A⁻¹B·u′ (11), and A⁻¹B = Q·Λ·Q⁻¹ (12)")
     page.text(
-        "Technology depends on nothing else, so it can be set aside. That keeps the method working at ρ = 0, where A has no inverse."
+        "Technology depends on nothing else, so it can be set aside. That keeps the method working at ρ = 0, "
+        "where A has no inverse."
     )
     a3, b3 = (matrix.rows(0, 3).columns(0, 3) for matrix in (a, b))
     a_z, b_z = (matrix.rows(0, 3).columns(3) for matrix in (a, b))
@@ -112,15 +114,19 @@ def _eigenvectors(layout: Layout, page: Page, a: Range, b: Range) -> Range:
     layout.matrix(page, "matrix_M", "A⁻¹B", _U, _U, 'IF(rho=0,"none",MMULT(MINVERSE(matrix_A),matrix_B))')
 
     page.text(
-        "(5) has no tomorrow in it, so one eigenvalue is 0. Technology's is 1/ρ. The other two solve λ² − sum·λ + product = 0."
+        "(5) has no tomorrow in it, so one eigenvalue is 0. Technology's is 1/ρ. The other two solve λ² − sum·λ "
+        "+ product = 0."
     )
     minors = "+".join(
         f"{m.cell(i, i)}*{m.cell(j, j)}-{m.cell(i, j)}*{m.cell(j, i)}" for i, j in ((0, 1), (0, 2), (1, 2))
     )
-    layout.items(page, [
-        Item("root_sum", "sum", "+".join(str(m.cell(i, i)) for i in range(3)), "the trace"),
-        Item("root_product", "product", minors, "the 2×2 determinants on the diagonal"),
-    ])  # fmt: skip
+    layout.items(
+        page,
+        [
+            Item("root_sum", "sum", "+".join(str(m.cell(i, i)) for i in range(3)), "the trace"),
+            Item("root_product", "product", minors, "the 2×2 determinants on the diagonal"),
+        ],
+    )
     roots = [
         Item("lambda_1", "λ₁", "(root_sum+SQRT(root_sum^2-4*root_product))/2", "the root above 1"),
         Item("lambda_2", "λ₂", 'IF(rho=0,"infinite",1/rho)', "technology's"),
@@ -184,7 +190,8 @@ def _table_1(layout: Layout, page: Page, _: Simulation) -> None:
         live = [f'IFERROR(STDEV(sim_{name})/STDEV(sim_y),"n/a")', f'IFERROR(CORREL(sim_{name},sim_y),"n/a")']
         page.line(layout.label(name), [*live, *printed], style=["ratio bold"] * 2 + ["ratio fixed"] * 4)
     page.text(
-        "Volatility is relative to output's, and correlation is with output. Their Figure 1 is the chart on the Model sheet."
+        "Volatility is relative to output's, and correlation is with output. Their Figure 1 is the chart on the "
+        "Model sheet."
     )
 
 

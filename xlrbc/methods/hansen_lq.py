@@ -216,7 +216,8 @@ def _table_1(layout: Layout, page: Page, _: Simulation) -> None:
         styles = [f"{kind} {look}" for look in ("bold", "fixed", "fixed") for kind in ("percent", "ratio")]
         page.line("productivity (as the wage)" if name == "w" else layout.label(name), [*live, *printed], style=styles)
     page.text(
-        "Ours are population moments. His are means of 500 samples of 115 quarters, which the Replication sheet repeats."
+        "Ours are population moments. His are means of 500 samples of 115 quarters, which the Replication sheet "
+        "repeats."
     )
 
 
@@ -238,7 +239,7 @@ def expected(reference: Reported) -> dict[str, ArrayLike]:
 def _taylor_form(values: dict[str, float]) -> NDArray[np.float64]:
     """Q, from Taylor coefficients that a Fourier transform reads off the return on small complex circles."""
     alpha, centre = values["alpha"], np.array([0.0, *(values[name] for name in "kkilil")])
-    radius = 0.02 * min(1, values["c"] / values["y"]) * np.array([1.0, *centre[1:]])
+    radius = 0.02 * min(1, values["c"] / values["y"]) * np.array([1.0, *(values[name] for name in "kkylyl")])
     circle = np.exp(2j * np.pi * np.arange(16) / 16)
 
     def coefficients(direction: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -152,8 +152,8 @@ def read_shocks(workspace: Workspace, statements: Iterable[Fragment]) -> None:
             workspace.notes.append(f"{statement.line}: the measurement error is skipped; it affects only estimation.")
         elif any(workspace.kinds[name] != "varexo" for name in names):
             raise statement.error(f"only shocks declared with varexo have a variance, and {names[0]} is not one.")
-        pair = len(set(names)) == 2
-        if (keyword == "corr" or len(names) == 2) and not (pair and entry[4]):
+        is_pair = len(set(names)) == 2
+        if (keyword == "corr" or len(names) == 2) and not (is_pair and entry[4]):
             raise statement.error(f"write '{keyword} e1, e2 = value;' with two different shocks.")
         if entry[4]:
             key = tuple(sorted(names, key=list(workspace.kinds).index))

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from lark import Lark, Token, Tree, UnexpectedInput
 
@@ -105,7 +105,7 @@ class MacroScope:
 
     def evaluate(self, text: str) -> Value:
         try:
-            return self._value(self._parse(text), self.values, 0)
+            return cast(Value, self._value(self._parse(text), self.values, 0))
         except InputError:
             raise
         except UnexpectedInput:
@@ -138,7 +138,9 @@ class MacroScope:
         if tree.data in ("either", "both"):
             operands = (self._value(child, values, depth) for child in tree.children)
             return any(operands) if tree.data == "either" else all(operands)
-        parts = [str(part) if isinstance(part, Token) else self._value(part, values, depth) for part in tree.children]
+        parts: list[Any] = [
+            str(part) if isinstance(part, Token) else self._value(part, values, depth) for part in tree.children
+        ]
         match tree.data, parts:
             case "number", [digits]:
                 return float(digits)

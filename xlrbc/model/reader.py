@@ -58,7 +58,9 @@ class _Reader:
         while self.runs_done < self.chosen_run and self.scanner.more():
             self._next_statement()
         if self.runs_done < self.chosen_run and self.chosen_run > 1:
-            raise InputError(f"--run {self.chosen_run} is not possible: {name} has {self.runs_done} stoch_simul command(s).")
+            raise InputError(
+                f"--run {self.chosen_run} is not possible: {name} has {self.runs_done} stoch_simul command(s)."
+            )
         self._write_notes()
         return assemble(name, self.workspace, self.equations, self.closed_form, self.options)
 
@@ -149,7 +151,8 @@ class _Reader:
             notes.append(f"{self.scanner.line}: from here on the file is skipped; it comes after the solution.")
             if later := _count_runs(self.scanner.rest):
                 notes.append(
-                    f"Warning: the file has {self.runs_done + later} stoch_simul commands. These results are those of number "
+                    f"Warning: the file has {self.runs_done + later} stoch_simul commands. These results are "
+                    "those of number "
                     f"{self.runs_done}, with the parameters and shocks in force there. --run N picks another."
                 )
         if not self.runs_done:

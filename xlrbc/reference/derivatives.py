@@ -9,7 +9,7 @@ from xlrbc.model.expression import Leaf, Name, leaves
 from xlrbc.model.model import Equation
 from xlrbc.reference.qz import Array
 
-_STEP = 1e-40
+_STEP, _AS_GOOD_AS_ZERO = 1e-40, 1e-100
 
 
 def jacobian(
@@ -25,7 +25,7 @@ def jacobian(
     for row, equation in enumerate(equations):
         residual = equation.residual
         for name in {leaf.name for leaf in leaves(residual) if leaf.name in columns and moves(leaf)}:
-            step = _STEP * (abs(values[name]) or 1.0)
+            step = _STEP * (abs(values[name]) if abs(values[name]) > _AS_GOOD_AS_ZERO else 1.0)
 
             def stepped(leaf: Leaf, name: str = name, step: float = step) -> complex:
                 return complex(values[leaf.name], step if leaf.name == name and moves(leaf) else 0.0)

@@ -24,12 +24,12 @@ class Moments:
 
     @property
     def sd(self) -> Array:
-        return np.sqrt(np.maximum(np.diag(self.covariance[0]), 0))
+        return np.asarray(np.sqrt(np.maximum(np.diag(self.covariance[0]), 0)))
 
     def correlation(self, lead: int) -> Array:
         """[i, j] is corr(xᵢ(t + lead), xⱼ(t)); NaN for a variable that does not move."""
         sd = np.where(self.sd > 1e-12 * np.nanmax(self.sd, initial=0), self.sd, np.nan)
-        return (self.covariance[lead] if lead >= 0 else self.covariance[-lead].T) / np.outer(sd, sd)
+        return np.asarray((self.covariance[lead] if lead >= 0 else self.covariance[-lead].T) / np.outer(sd, sd))
 
     @property
     def autocorrelation(self) -> Array:
@@ -73,10 +73,10 @@ def _filtered(transition: Array, impact: Array, observation: Array, hp_lambda: f
 def _unfiltered(transition: Array, impact: Array, observation: Array) -> Moments:
     from scipy import linalg
 
-    transition, (scale, _) = linalg.matrix_balance(transition, permute=False, separate=True)
+    balanced, (scale, _) = linalg.matrix_balance(transition, permute=False, separate=True)
     impact, observation = impact / scale[:, None], observation * scale
     form, vectors, count = linalg.schur(
-        transition, output="real", sort=lambda real, imaginary: abs(complex(real, imaginary)) > _UNIT_ROOT_FROM
+        balanced, output="real", sort=lambda real, imaginary: abs(complex(real, imaginary)) > _UNIT_ROOT_FROM
     )
     lasting, fading = vectors[:, :count], vectors[:, count:]
     stable, pushes = form[count:, count:], fading.T @ impact

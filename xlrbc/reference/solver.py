@@ -147,7 +147,7 @@ def _stable_rule(
             f"the rank condition fails. There are {counts}, as there must be, but an unstable root belongs to a "
             f"state, which cannot jump to offset it. {listed} Look for a state with a persistence above 1."
         )
-    return np.linalg.solve(vectors[:m, :m].T, vectors[m:, :m].T).T, roots
+    return np.asarray(np.linalg.solve(vectors[:m, :m].T, vectors[m:, :m].T).T, dtype=float), roots
 
 
 def _timing_advice(model: Model, steady: SteadyState) -> str:

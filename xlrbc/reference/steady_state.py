@@ -119,5 +119,11 @@ def _trust_region(residuals: VectorFunction, slopes: VectorFunction, x: Array) -
     """Powell's dogleg, for guesses from which Newton's method stalls."""
     from scipy.optimize import root
 
-    found = root(lambda x: np.nan_to_num(residuals(x), nan=1e10), x, jac=lambda x: np.nan_to_num(slopes(x)))
+    def penalised(x: Array) -> Array:
+        return np.nan_to_num(residuals(x), nan=1e10)
+
+    def finite_slopes(x: Array) -> Array:
+        return np.nan_to_num(slopes(x))
+
+    found = root(penalised, x, jac=finite_slopes)
     return np.asarray(found.x, dtype=float)

@@ -27,7 +27,7 @@ def lay_out_calibration(layout: Layout, observed: Observed | None) -> None:
         typed[name] = measured[name] = layout.names(f"ratio_{name}")
         if observed and has_data and name == "i_y":
             investment, output = observed.levels["i"], observed.levels["y"]
-            cell = page.sheet.formula(page.row, 2, f"SUMPRODUCT({investment}/{output})/ROWS({output})", "number bold")
+            cell = page.sheet.array(page.area(column=2), f"AVERAGE({investment}/{output})", "number bold")
             measured[name] = layout.result(("data_i_y",), cell)
         elif has_data:
             page.sheet.formula(page.row, 2, typed[name])

@@ -30,7 +30,9 @@ def lay_out_checks(layout: Layout) -> None:
     for check in layout.checks:
         value, limit = page.area(), page.area(column=2)
         failed = f'IFERROR({check.complaint},"This cannot be calculated: "&{quote(shorten(check.label, 80))}&".")'
-        verdict = f'IF(IF(ISNUMBER({value.relative}),{value.relative}<={limit.relative},FALSE),{_PASSES},{failed}&{changed})'
+        verdict = (
+            f"IF(IF(ISNUMBER({value.relative}),{value.relative}<={limit.relative},FALSE),{_PASSES},{failed}&{changed})"
+        )
         first = _row(page, shorten(check.label, 60), verdict, first)
         measured = f'IFERROR({check.value},"no value")'
         if check.is_array:
@@ -43,7 +45,9 @@ def lay_out_checks(layout: Layout) -> None:
     fine = "OK: the inputs are valid, the steady state holds, and one stable path solves every equation."
     fine += f" The file asks for order {order}; this is the first order only." * (order > 1)
     status = layout.book.defined["status"]
-    layout.book.sheets[FRONT].formula(status.row, status.column, f'IF({first}={_PASSES},{quote(fine)},{first})', "status")
+    layout.book.sheets[FRONT].formula(
+        status.row, status.column, f"IF({first}={_PASSES},{quote(fine)},{first})", "status"
+    )
 
 
 def _header(page: Page, *titles: str) -> None:
@@ -55,7 +59,9 @@ def _row(page: Page, label: str, verdict: str, before: str) -> str:
     """Returns the cell that holds the first complaint up to this row."""
     page.sheet.put(page.row, 0, label, "label")
     own = page.sheet.formula(page.row, 3, verdict, "indented").relative
-    first = page.sheet.formula(page.row, 4, f'IF({before}={_PASSES},{own},{before})' if before else own, "note indented")
+    first = page.sheet.formula(
+        page.row, 4, f"IF({before}={_PASSES},{own},{before})" if before else own, "note indented"
+    )
     page.skip()
     return first.relative
 

@@ -31,7 +31,10 @@ class Covariances:
 def _rows_needed(layout: Layout, size: int) -> int:
     """Enough for the λ of the build; a small model can afford enough for monthly data too."""
     decay = 1 / (math.sqrt(2) * max(layout.recipe.hp_lambda, 1) ** 0.25)
-    return max(next(rows for most, rows in _AFFORDABLE_ROWS if size <= most), math.ceil(-1.05 * math.log(_LEFT_OF_FILTER) / decay))
+    return max(
+        next(rows for most, rows in _AFFORDABLE_ROWS if size <= most),
+        math.ceil(-1.05 * math.log(_LEFT_OF_FILTER) / decay),
+    )
 
 
 def lay_out_covariances(layout: Layout, rule: Rule, draws: Draws) -> Covariances:

@@ -91,7 +91,8 @@ def lay_out_comparison(layout: Layout, rule: Rule, observed: Observed) -> None:
     page.text(f"{data.source} {FREQUENCIES[data.per_year].capitalize()}, {data.dates[0]} to {data.dates[-1]}.")
     for warning in _warnings(layout):
         page.text(warning, "caption")
-    note = f'"The model (population) and the data (logarithms) are both "&{FILTER_NOTE}&IF(hp_lambda>0,".",", so the data keep their trend.")'
+    note = f'"The model (population) and the data (logarithms) are both "&{FILTER_NOTE}'
+    note += '&IF(hp_lambda>0,".",", so the data keep their trend.")'
     page.sheet.formula(page.row, 0, note, "caption")
     page.sheet.merge(page.area(1, page.columns, 0))
     page.skip()

@@ -9,7 +9,7 @@ from xlrbc.sheets.rule import Rule
 from xlrbc.sheets.simulation import Simulation
 
 _SUMMARY_ROWS = 8
-_CHART_SIZE = (395, 250)
+_CHART_SIZE = (395, 234)
 
 
 def banner(sheet: Sheet, row: int, first: int, count: int, text: str) -> None:
@@ -100,4 +100,8 @@ def lay_out_summary(layout: Layout, corner: Range, rule: Rule, simulation: Simul
         y_format=rule.axis_format,
         x_limits=(0, time.height),
     )
-    sheet.charts.append(PlacedChart(chart, (below + 1, left), (_CHART_SIZE[0] + 35 * (not layout.card.own_first_sheet), _CHART_SIZE[1]), (4, 2)))
+    sheet.charts.append(
+        PlacedChart(
+            chart, (below + 1, left), (_CHART_SIZE[0] + 35 * (not layout.card.own_first_sheet), _CHART_SIZE[1]), (4, 2)
+        )
+    )

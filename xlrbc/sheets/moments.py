@@ -85,7 +85,8 @@ def lay_out_moments(layout: Layout, rule: Rule, simulation: Simulation, covarian
 
     def share(row: int, shock: int) -> str:
         name = variables[row]
-        return f"IF({moving[name]},{form(name, covariances.by_shock[shock], name)}/{layout.names('sd', name)}^2,{UNDEFINED})"
+        caused = form(name, covariances.by_shock[shock], name)
+        return f"IF({moving[name]},{caused}/{layout.names('sd', name)}^2,{UNDEFINED})"
 
     page.heading("Variance decomposition: the share of each population variance that each shock causes")
     shocks = [layout.label(shock) for shock in layout.model.shocks]

@@ -41,9 +41,7 @@ def lay_out_newton(layout: Layout) -> dict[str, Range]:
     for name in used:
         first, typed = page.area(), layout.names.value(name)
         on_the_way = [f"{first}+{share.cell(0, step + 1)}*({typed}-{first})" for step in range(len(steps))]
-        parameters[name] = page.line(
-            typed, [0.0, *on_the_way]
-        )
+        parameters[name] = page.line(typed, [0.0, *on_the_way])
         layout.fix_at_rest(first, name)
     page.heading("Variables after each step")
     guess = page.matrix("", variables, ["at the build", *steps], lambda _row, _step: 0.0)

@@ -38,7 +38,7 @@ def lay_out_residuals(layout: Layout, linear: LinearModel, rule: Rule, simulatio
         "how far each variable moves",
         today,
         ["size"],
-        lambda row, _: f"SUMPRODUCT(ABS({chosen.rows(row, 1)}))+{number(_LEAST_MOVEMENT)}*ABS({rule.units.cell(row)})",
+        lambda row, _: f"SQRT(SUMSQ({chosen.rows(row, 1)}))+{number(_LEAST_MOVEMENT)}*ABS({rule.units.cell(row)})",
     )
     sizes = page.matrix(
         "size of each equation's terms",

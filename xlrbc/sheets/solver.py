@@ -51,7 +51,10 @@ def lay_out_solver(layout: Layout, linear: LinearModel) -> Policy:
         inverse = page.matrix("(P₁·P₁ᵀ)⁻¹", states, states, f"MINVERSE(MMULT({upper},TRANSPOSE({upper})))")
         turned = f"TRANSPOSE({upper})"
         rough = page.matrix("G, first pass", today, states, product(lower, turned, inverse))
-        page.text("That inverse magnifies rounding errors. Solving once more, for what the first pass left of P₂, takes them out.")
+        page.text(
+            "That inverse magnifies rounding errors. Solving once more, for what the first pass left of P₂, "
+            "takes them out."
+        )
         correction = product(f"{lower}-MMULT({rough},{upper})", turned, inverse)
         on_states = layout.matrix(page, "rule_on_states", "G", today, states, f"{rough}+{correction}")
         complaint = "The rank condition fails: an unstable root belongs to a state, which cannot jump to offset it."

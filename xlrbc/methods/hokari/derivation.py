@@ -37,7 +37,8 @@ _RESIDUALS = {
 def lay_out_derivation(layout: Layout) -> None:
     page = layout.page("Derivation", "from the household's problem to the rule", "method", columns=9, label_width=32)
     page.text(
-        "Numbers in brackets are the paper's. A hat is a deviation from the steady state, as a fraction of it. A prime is tomorrow."
+        "Numbers in brackets are the paper's. A hat is a deviation from the steady state, as a fraction of it. A "
+        "prime is tomorrow."
     )
 
     page.heading("Step 1. The household's choices")
@@ -122,7 +123,8 @@ def lay_out_derivation(layout: Layout) -> None:
     page.text(
         "From row 30 of the Model sheet on, each row draws a shock, moves z by (13) and k by (12), and reads the rest "
         "off the rule. The paper's third error is here: it gives NORMINV the variance σ², where the function takes σ. "
-        "Its shocks are therefore far too small. The paper takes w and r from their nonlinear equations; here all is first order."
+        "Its shocks are therefore far too small. The paper takes w and r from their nonlinear equations; here "
+        "all is first order."
     )
     for block, residuals in _RESIDUALS.items():
         layout.block(block).residuals += residuals.items()

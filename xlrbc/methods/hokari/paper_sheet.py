@@ -39,7 +39,7 @@ _BLOCKS: list[tuple[str, str, list[Item]]] = [
     ("B24", "", [
         Item("hour_value", "u", "ss_w/ss_c", "an hour's pay, in utility"),
         Item("capital_value", "h", "beta*(ss_r+delta)/ss_c", "capital's rent, in utility"),
-        Item("hours_slope", "D", "alpha*hour_value+IF(as_published,-1,1)*gamma*ss_l/(1-ss_l)^2", "weight on hours in (7)"),
+        Item("hours_slope", "D", "alpha*hour_value+IF(as_published,-1,1)*gamma*ss_l/(1-ss_l)^2", "weight on l in (7)"),
     ]),
     ("F23", "hours", [
         Item("d_1", "d₁", "-hour_value/hours_slope", "hours on consumption"),
@@ -173,6 +173,6 @@ def _simulate(layout: Layout, sheet: Sheet, _: Rule, in_use: Range) -> Simulatio
         w: lambda t: f"{y.at(t)}-{hours.at(t)}",
         r: lambda t: f"(ss_r+delta)*({y.at(t)}-{k.at(t)})",
     }
-    for column, formula in formulas.items():
-        sheet.fill(column, formula, "percent")
+    for path, formula in formulas.items():
+        sheet.fill(path, formula, "percent")
     return Simulation(time, shocks, z.columns(0, 2), dict(zip(_COLUMNS, formulas, strict=True)))

@@ -1,0 +1,119 @@
+"""Measures xlrbc against Dynare on Octave, side by side, and prints the ratios. docs/speed.md explains them."""
+
+import compileall
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+import ironcalc
+
+import xlrbc
+from xlrbc.resources import TEMPLATES
+
+XLRBC = [sys.executable, "-m", "xlrbc"]
+Work = Callable[[], object]
+
+
+class Runner:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def process(self, *command: str) -> Callable[[], float]:
+        """Work that runs a whole process, and returns its peak memory in MB."""
+
+        def run() -> float:
+            with tempfile.TemporaryFile() as output:
+                child = subprocess.Popen(command, cwd=self.folder, stdout=output, stderr=output)
+                _, status, usage = os.wait4(child.pid, 0)
+                child.returncode = os.waitstatus_to_exitcode(status)
+                if child.returncode:
+                    output.seek(0)
+                    raise click.ClickException(f"{' '.join(command)} failed:\n{output.read().decode()[-2000:]}")
+            return usage.ru_maxrss * 1024 / 1e6
+
+        return run
+
+    def dynare(self, model: Path) -> Work:
+        (self.folder / model.name).write_text(model.read_text().replace("stoch_simul(", "stoch_simul(nograph, "))
+        return self.process("octave", "--no-gui", "--quiet", "--eval", f"dynare {model.stem}")
+
+    def build(self, *arguments: str) -> Callable[[], float]:
+        return self.process(*XLRBC, "build", "--force", *arguments)
+
+
+def medians(rounds: int, *works: Work) -> list[float]:
+    """The works take turns, so that a busy moment of the machine slows them all."""
+    seconds: list[list[float]] = [[] for _ in works]
+    for _ in range(rounds):
+        for times, work in zip(seconds, works, strict=True):
+            start = time.perf_counter()
+            work()
+            times.append(time.perf_counter() - start)
+    return [statistics.median(times) for times in seconds]
+
+
+def recalculation(workbook: Path) -> Work:
+    """In IronCalc, on the file as it loads it, names and all."""
+    engine = ironcalc.load_from_xlsx(str(workbook))
+    betas = iter(0.98 + step / 1e5 for step in range(1000))
+
+    def change_beta() -> None:
+        engine.update_cell_with_number(0, 4, 2, next(betas))
+        engine.evaluate()
+
+    return change_beta
+
+
+def report(work: str, ours: float, theirs: float, must: float, aim: float) -> None:
+    ratio = ours / theirs
+    verdict = "aim met" if ratio <= aim else "must met" if ratio <= must else "MISSED"
+    click.echo(f"| {work} | {ours:.3g} s | {theirs:.3g} s | {ratio:.3g} | {must:g} | {aim:g} | {verdict} |")
+
+
+@click.command(help=__doc__)
+@click.option(
+    "--rounds", default=9, show_default=True, help="Runs of each quick work; a slow one gets a third as many."
+)
+@click.option("--students", default=200, show_default=True)
+def main(rounds: int, students: int) -> None:
+    if not shutil.which("octave"):
+        raise click.ClickException("Octave and Dynare are needed: apt-get install dynare octave")
+    # An installed package has its bytecode; a checkout may not.
+    compileall.compile_dir(Path(xlrbc.__file__).parent, quiet=1)
+    few = max(rounds // 3, 1)
+    with tempfile.TemporaryDirectory() as name:
+        runner = Runner(Path(name))
+        workbook, forty = runner.folder / "hokari.xlsx", Path(__file__).with_name("forty.mod")
+        dynare, build = runner.dynare(TEMPLATES / "models" / "hokari.mod"), runner.build("hokari")
+        dynare()
+        memory = build()
+        click.echo(f"A default build peaks at {memory:.0f} MB, and writes {workbook.stat().st_size / 1e6:.2f} MB.\n")
+        click.echo("| Work | Ours | Against | Ratio | Must | Aim | |\n|---|---|---|---|---|---|---|")
+
+        solve = runner.process(*XLRBC, "solve", "hokari")
+        peer, building, solving, recalculating = medians(rounds, dynare, build, solve, recalculation(workbook))
+        report("`build hokari`, against Dynare", building, peer, 1.5, 1)
+        report("`solve hokari`, against Dynare", solving, peer, 0.6, 0.3)
+        report("Recalculating, against Dynare", recalculating, peer, 0.1, 0.03)
+        peer, large = medians(few, runner.dynare(forty), runner.build(forty.name))
+        report("40 variables, against Dynare", large, peer, 6, 3)
+        short, long = medians(few, runner.build("--periods", "1000"), runner.build("--periods", "10000"))
+        report("10,000 periods, against 1,000", long, short, 11, 10)
+
+        (runner.folder / "class.csv").write_text("id\n" + "\n".join(f"s{number}" for number in range(students)))
+        assign = runner.process(*XLRBC, "assign", "--roster", "class.csv", "-o", "set", "--force")
+        grade = runner.process(*XLRBC, "grade", "set", "set/keys", "-o", "grades.csv")
+        assigning, grading, building = medians(few, assign, grade, build)
+        report(f"`assign`, against {students} builds", assigning, students * building, 0.4, 0.2)
+        report(f"`grade`, against {students} builds", grading, students * building, 0.4, 0.2)
+
+
+if __name__ == "__main__":
+    main()

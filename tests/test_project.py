@@ -1,0 +1,160 @@
+"""The repository itself: its ready files, its docs, its layers, its installation, and its stored formats."""
+
+import ast
+import graphlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+import zipfile
+import zlib
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pypdf import PdfReader
+from support import DATA, EXAMPLES, MODELS, ROOT, Stored, needs_libreoffice, written
+
+import xlrbc
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+STALE = "generated/ is stale: run `xlrbc gallery`"
+
+
+def blocks(page, language):
+    return [textwrap.dedent(block) for block in re.findall(rf"```{language}\n(.*?) *```", page.read_text(), re.DOTALL)]
+
+
+def shell(command, **options):
+    done = subprocess.run(["bash", "-euo", "pipefail", "-c", command], capture_output=True, text=True, **options)
+    assert done.returncode == 0, f"{command}\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_ready_files_are_current(built, model):
+    # Compared by content: the last digit of a result, and the compression, depend on the machine.
+    ready = ROOT / "generated" / f"{model}.xlsx"
+    assert frame_of(ready) == frame_of(built(model)), STALE
+    ours, theirs = (pd.read_excel(path, sheet_name="Model", header=None) for path in (built(model), ready))
+    pd.testing.assert_frame_equal(ours, theirs, rtol=1e-9, atol=1e-12, obj=STALE)
+    # This also compares the constants of every sheet.
+    assert xlrbc.check(ready).problem is None, STALE
+    texts = [
+        [page.extract_text() for page in PdfReader(path).pages]
+        for path in (xlrbc.handout(model), ready.with_suffix(".pdf"))
+    ]
+    assert texts[0] == texts[1], STALE
+
+
+def frame_of(path):
+    """Everything in a workbook but its values."""
+    with zipfile.ZipFile(path) as archive:
+        parts = [name for name in archive.namelist() if name != "docProps/custom.xml"]
+        return {name: zlib.crc32(re.sub(rb"<(c:)?v>[^<]*</(c:)?v>", b"", archive.read(name))) for name in parts}
+
+
+@needs_libreoffice
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name)
+def test_the_commands_in_the_docs_run_as_written(page):
+    shutil.copytree(EXAMPLES, ".", dirs_exist_ok=True)
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for block in blocks(page, "console"):
+        assert shell(block, env=environment)
+    for block in blocks(page, "python"):
+        subprocess.run([sys.executable, "-c", block], check=True, capture_output=True)
+    for block in blocks(page, "toml"):
+        assert xlrbc.build(written("example.toml", block), "example.xlsx").report.ok
+
+
+def test_the_remaining_commands_in_the_docs_are_run_elsewhere():
+    install, test = blocks(ROOT / "README.md", "sh")
+    assert "xlrbc check" in install
+    assert f"\nCI=true {test}" in (ROOT / ".ci" / "run").read_text()
+    [benchmark] = blocks(ROOT / "docs" / "speed.md", "sh")
+    assert "--rounds" in shell(benchmark.strip().replace(".venv/bin/python", sys.executable) + " --help", cwd=ROOT)
+    assert sum(len(blocks(page, "sh")) for page in PAGES) == 3
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!https:|#)([^)#]+)", page.read_text()):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
+
+
+def test_imports_run_one_way():
+    table = re.findall(r"^\| (`.*?`) \|", (ROOT / "docs" / "architecture.md").read_text(), re.MULTILINE)
+    order = [name for row in table for name in re.findall(r"\w+", row)]
+    modules = {}
+    for path in (ROOT / "xlrbc").rglob("*.py"):
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+        imports = [node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]
+        modules[name] = {
+            f"{node.module}.{alias.name}" for node in imports for alias in node.names if node.module.startswith("xlrbc")
+        }
+    for name, imported in modules.items():
+        if name not in ("xlrbc", "xlrbc.__main__"):
+            assert all(order.index(other.split(".")[1]) <= order.index(name.split(".")[1]) for other in imported), name
+    graph = {
+        name: {other if other in modules else other.rpartition(".")[0] for other in imported}
+        for name, imported in modules.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(modules)
+
+
+@pytest.fixture
+def clone():
+    files = shell("git ls-files --cached --others --exclude-standard", cwd=ROOT).splitlines()
+    for name in (name for name in files if (ROOT / name).exists()):
+        Path("clone", name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, Path("clone", name))
+    return Path("clone").resolve()
+
+
+def test_the_readme_command_and_an_install_from_a_wheel_or_a_git_url(clone):
+    install, _ = blocks(ROOT / "README.md", "sh")
+    assert "OK: hokari.xlsx is right" in shell(install, cwd=clone)
+    shell(
+        "git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm copy",
+        cwd=clone,
+    )
+    shell(f"{sys.executable} -m build --wheel --outdir wheel clone")
+    pip, command = (clone / ".venv" / "bin" / name for name in ("pip", "xlrbc"))
+    for source in (next(Path("wheel").glob("*.whl")), f"git+{clone.as_uri()}"):
+        shell(f"{pip} uninstall --yes xlrbc && {pip} install --quiet {source}")
+        assert "OK: hokari.xlsx is right" in shell(f"{command} build && {command} check hokari.xlsx")
+        assert "hokari.pdf" in shell(f"{command} handout")
+
+
+FORMAT_1 = DATA / "format-1"
+
+
+def test_a_workbook_of_format_1_opens_whole():
+    assert xlrbc.check(FORMAT_1 / "built-in.xlsx").ok
+    workbook = Stored(xlrbc.build(FORMAT_1 / "built-in.xlsx").path)
+    inputs = {"beta": 0.97, "seed": 5, "hp_lambda": 100, "shock_mode": "typed", "start_k": -0.1, "ratio_k_y": 9}
+    assert {name: workbook[name] for name in inputs} == inputs
+    assert workbook["eps_e"] == [0.01, 0, -0.02] + [0] * 17
+    assert (workbook["data_y"][0], len(workbook["data_y"]), workbook["data_dates"][0]) == (6734.522, 16, "1985Q1")
+
+
+def test_a_workbook_of_format_1_carries_a_users_model():
+    assert xlrbc.check(FORMAT_1 / "own-model.xlsx").ok
+    assert xlrbc.solve(FORMAT_1 / "own-model.xlsx").steady_state["k"] == pytest.approx(
+        (1 / 3 / (1 / 0.99 - 0.95)) ** 1.5
+    )
+
+
+def test_a_parameter_file_of_format_1_opens_whole():
+    workbook = Stored(xlrbc.build(FORMAT_1 / "parameters.toml").path)
+    assert (workbook["ss_l"], workbook["hp_lambda"]) == (pytest.approx(0.27), 100)
+
+
+def test_an_assignment_of_format_1_is_graded():
+    folder = FORMAT_1 / "assignment"
+    for submissions, score in (("keys", 8), ("students", 0)):
+        grades = xlrbc.grade(folder, folder / submissions, "grades.csv").table
+        assert grades.loc["007", ["name", "score", "max"]].tolist() == ["Student One", score, 8]
+    assert xlrbc.check(folder / "keys" / "007.xlsx").ok
