@@ -254,6 +254,11 @@ def test_a_roster_as_course_systems_export_it(encoding, separator):
     assert (student.id, student.name) == ("007", "Müller, Zoë")
 
 
+def test_a_stray_byte_does_not_garble_the_other_names():
+    Path("class.csv").write_bytes("id,name\n1,Zoë Müller\n".encode() + "2,José\n".encode("windows-1252"))
+    assert [student.name for student in read_roster(Path("class.csv")).students] == ["Zoë Müller", "José"]
+
+
 def test_ids_in_a_workbook_keep_their_zeros():
     workbook = openpyxl.Workbook()
     for row in [["Class list"], ["Student number", "Name"], ["007", "A"], [42, "B"], [123456789012, "C"]]:

@@ -185,6 +185,13 @@ def test_annual_data_get_their_lambda_and_a_warning():
     assert Stored("again.xlsx")["data_sd_y"] == workbook["data_sd_y"]
 
 
+def test_index_numbers_give_moments_and_a_warning_on_calibration():
+    rows = [(year, quarter, [values[0]] * 4) for year, quarter, values in ROWS]
+    workbook = Stored(xlrbc.build(data=as_csv(table(rows=rows))).path)
+    assert workbook["data_sd_i"] == workbook["data_sd_y"]
+    assert "No valid gamma gives these ratios." in [cell.value for cell in workbook.workbook["Calibration"]["E"]]
+
+
 def test_the_solow_residual_and_the_experiment():
     workbook = Stored(xlrbc.build("hansen", data=as_csv(table()), inputs={"shock_mode": "data"}).path)
     y, i, hours = (LEVELS[key][:120].to_numpy() for key in "yil")

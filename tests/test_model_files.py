@@ -91,6 +91,7 @@ def test_what_is_read(before, rho):
         ("shocks; var e; periods 1; values 1; end;", "deterministic shocks"),
         ("stoch_simul(bandpass_filter);", "bandpass_filter"),
         ("stoch_simul(relative_irf);", "relative_irf"),
+        (f"stoch_simul(irf={'9' * 400});", "needs a number"),
         ("model; # a = EXPECTATION(-1)(x); end;", "EXPECTATION"),
         ("model; # a = diff(x); end;", "diff is not supported"),
         ("parameters x;", "declared twice"),
@@ -142,6 +143,11 @@ def test_several_runs_give_the_first_with_a_warning():
     assert any(note.startswith("Warning") and "--run" in note for note in xlrbc.solve(file).notes)
     assert xlrbc.solve(xlrbc.build(file, run=2).path).parameters["rho"] == 0.9
     assert "has 2 stoch_simul" in refusal("solve", file, "--run", 3)
+
+
+def test_a_variable_without_a_guess_may_stand_under_a_logarithm():
+    file = ar1(equation=("x = rho*x(-1) + e", "log(x/2) = rho*log(x(-1)/2) + e"))
+    assert Stored(xlrbc.build(file).path)["ss_x"] == pytest.approx(2)
 
 
 def test_skipped_code_gets_a_note():

@@ -58,3 +58,15 @@ def test_any_valid_parameters_typed_in_give_the_reference_solution(model, data):
     # Accounting, which neither solver is told to respect at first order.
     spent = sum(workbook.value(f"ss_{x}") * workbook.value(f"irf_{x}_e") for x in ("c", "i"))
     assert workbook.value("ss_y") * workbook.value("irf_y_e") == pytest.approx(spent, rel=1e-7, abs=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("model", "inputs"),
+    [
+        ("hokari", {"alpha": 0.95}),
+        ("hansen", {"alpha": 0.9, "beta": 0.6, "delta": 1}),
+        ("money", {"alpha": 0.8, "beta": 0.86, "delta": 0.5, "rho": 1, "sigma": 0, "rho_m": 1, "hp_lambda": 0}),
+    ],
+)
+def test_huge_levels_tiny_levels_and_two_unit_roots(model, inputs):
+    assert proved_workbook(load_recipe(model, inputs))[1].largest_difference < 1e-8

@@ -1,5 +1,6 @@
 """Calibration targets, such as `k/y=9.1` or `sd(y)=data`: what each is in the model, and in the data."""
 
+import math
 import re
 from dataclasses import dataclass
 
@@ -106,13 +107,14 @@ def _in_data(target: Target, reference: Reported) -> float:
 
     def mean(goods: float, hours: float) -> float:
         scale = {name: 1 if " " in name else hours if name == "l" else goods for name in columns}
-        periods = range(len(series["y"]))
-        return float(
-            np.mean([evaluate(target.expression, {x: scale[x] * columns[x][t] for x in columns}) for t in periods])
-        )
+        rows = zip(*((scale[name] * column).tolist() for name, column in columns.items()), strict=True)
+        values = [evaluate(target.expression, dict(zip(columns, row, strict=True))) for row in rows]
+        return sum(value / len(values) for value in values) if columns else math.nan
 
     value = mean(1, 1)
-    if not np.isclose(value, mean(2, 3), rtol=1e-9, atol=0):
+    if not math.isfinite(value):
+        raise InputError(f"The target {target.text} has no value in the data.")
+    if not math.isclose(value, mean(2, 3), rel_tol=1e-9):
         raise InputError(
             f"{target.text} in the data depends on the units of the file. Use a ratio such as i/y, or give a number."
         )

@@ -33,7 +33,7 @@
   set text(size: 9.5pt)
   set par(justify: false)
   table(
-    columns: columns, align: align, stroke: none, inset: (x: 5pt, y: 3pt),
+    columns: columns, align: align, stroke: none, inset: (x: 4pt, y: 3pt),
     table.header(table.hline(stroke: 0.7pt), ..header.map(strong), table.hline(stroke: 0.4pt)),
     ..rows.flatten(),
     table.hline(stroke: 0.7pt),
@@ -89,9 +89,9 @@
 
 = The equations
 #grid(
-  columns: (auto, 1fr, auto), column-gutter: 14pt, row-gutter: 9pt, align: (left + horizon, left + horizon, right + horizon),
+  columns: (auto, 1fr, auto), column-gutter: 14pt, row-gutter: 8pt, align: (left + horizon, left + horizon, right + horizon),
   ..c.equations.enumerate().map(((i, e)) => (
-    box(width: 3.3cm, par(justify: false, text(9.5pt, e.label))), fitted(maths("display(" + e.math + ")")), [(#(i + 1))],
+    box(width: 3.3cm, par(justify: false, text(9.5pt, e.label))), fitted(text(top-edge: "bounds", bottom-edge: "bounds", maths("display(" + e.math + ")"))), [(#(i + 1))],
   )).flatten(),
 )
 
@@ -100,13 +100,19 @@
   (auto, 1fr, auto, auto), (left, left, right, left), ([], title, [Value], [Cell]),
   rows.map(q => (maths(q.symbol), if q.label == "" { raw(q.name) } else { q.label }, q.value, text(8.5pt, q.cell))),
 )
-#grid(columns: (1fr, 1fr), gutter: 14pt, quantities([Parameter], c.parameters), quantities([Steady state of], c.variables))
+#grid(columns: (1fr, 1.1fr), gutter: 12pt, quantities([Parameter], c.parameters), quantities([Steady state of], c.variables))
 #for note in c.notes { text(9.5pt, emph(note)); parbreak() }
 
-= A map of the workbook
-Yellow cells are inputs, and every result is a formula: click one to see how it is computed. To jump to a named cell,
-type its name into the box left of the formula bar.
-#ruled((auto, auto, 1fr), left, ([Where], [Name], [What]), c.map.map(m => (m.cell, raw(m.name), m.what)))
+#block(breakable: false)[
+  = A map of the workbook
+  Yellow cells are inputs, and every result is a formula: click one to see how it is computed. To jump to a named
+  cell, type its name into the box left of the formula bar.
+  #grid(
+    columns: (1fr, 1fr), gutter: 14pt,
+    ruled((auto, 1fr), left, ([Cells], [Hold]), c.map.cells.map(m => (text(8.5pt, m.cell), [#m.what #raw(m.name)]))),
+    ruled((auto, 1fr), left, ([Sheet], [Shows]), c.map.sheets.map(m => (m.name, m.what))),
+  )
+]
 
 = What the model does
 #for response in c.responses {

@@ -19,7 +19,7 @@ def exercises_for(reader: WorkbookReader) -> list[Content]:
     faded = f"It has halved by period {half + 1}." if half else f"It has not halved within {len(response)} periods."
     reading = {
         "title": "Read a response",
-        "question": f"On the Responses sheet, find how {layout.label(subject)} answers to {layout.label(shock)}. "
+        "question": f"On the Responses sheet, find how {layout.label(subject)} responds to the shock {shock}. "
         "When is the response largest, how large is it then, and when has it fallen to half of that?",
         "answer": f"It is largest in period {peak + 1}, at {figure(response[peak])} ({reader.unit(subject)}). {faded}",
         "cells": [],
@@ -54,8 +54,8 @@ def _predictions(reader: WorkbookReader, subject: str, shock: str) -> list[Conte
             ]
             exercises.append(
                 {
-                    "title": f"Predict, then change {layout.names.value(name)}",
-                    "question": f"Suppose that {layout.label(name)} goes from {figure(old, 6)} "
+                    "title": f"Predict, then change: {layout.label(name)}",
+                    "question": f"Suppose that {layout.names.value(name)} goes from {figure(old, 6)} "
                     f"to {figure(new, 6)}. Write down "
                     f"first what will happen to {layout.label(subject)}: to its steady state, to its response on "
                     "impact, and to "

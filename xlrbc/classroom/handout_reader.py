@@ -8,7 +8,6 @@ from xlrbc.book.grid import Range, Scalar
 from xlrbc.building import LiveWorkbook
 from xlrbc.classroom import typeset
 from xlrbc.model.expression import Name
-from xlrbc.sheets.layout import FRONT
 from xlrbc.sheets.moments import STATISTICS
 from xlrbc.verify.compare import value_at
 
@@ -69,33 +68,36 @@ class WorkbookReader:
             "cell": self.address(cell),
         }
 
-    def map(self) -> list[Content]:
+    def map(self) -> Content:
         layout, book = self.layout, self.workbook.book
         output, shock = layout.card.output, layout.model.shocks[0]
         places = [
             ("status", "OK, or what is wrong"),
-            ("hp_lambda", "the HP filter's λ; 0 for none"),
-            ("seed", "picks the random draws"),
+            ("hp_lambda", "the HP filter's λ"),
+            ("seed", "picks the draws"),
         ]
         entries = [(name, self.address(name), what) for name, what in places]
         for key, what in (
-            (("sim", output), "the simulated path"),
-            (("irf", output, shock), "the response"),
-            (("sd", output), "the standard deviation"),
+            (("sim", output), "path"),
+            (("irf", output, shock), "response"),
+            (("sd", output), "s.d."),
         ):
-            entries.append((layout.names(*key), layout.results[key].label, f"{what} of {layout.label(output)}"))
+            entries.append((layout.names(*key), layout.results[key].label, f"{what} of {output}"))
         for name, block in layout.blocks.items():
             cells = [book.defined[item.name] for item in block.cells]
             first, last = min(cells, key=lambda cell: cell.row), max(cells, key=lambda cell: cell.row)
             entries.append(
-                ("", Range(first.sheet, first.row, first.column, last.row - first.row + 1).label, f"the block '{name}'")
+                (
+                    "",
+                    Range(first.sheet, first.row, first.column, last.row - first.row + 1).label,
+                    name.replace("-", " "),
+                )
             )
-        sheets = [
-            ("", sheet.name, sheet.purpose)
-            for sheet in book.sheets.values()
-            if sheet.tab != "working" and sheet.name != FRONT
-        ]
-        return [{"name": name, "cell": cell, "what": what} for name, cell, what in entries + sheets]
+        shown = [sheet for sheet in book.sheets.values() if sheet.tab != "working"]
+        return {
+            "cells": [{"name": name, "cell": cell, "what": what} for name, cell, what in entries],
+            "sheets": [{"name": sheet.name, "what": sheet.purpose} for sheet in shown],
+        }
 
     def chart(self, title: str, unit: str, lines: Sequence[tuple[str, list[float]]]) -> Content:
         values = [0.0, *(value for _, line in lines for value in line)]
@@ -107,7 +109,9 @@ class WorkbookReader:
         return {"title": title, "unit": unit, "period": period, "length": length, "ticks": ticks, "series": series}
 
     def responses(self, shock: str) -> Content:
-        shown = sorted(self.layout.model.shown, key=lambda name: name == "w")[:_MOST_CHARTS]
+        first, others = self.layout.model.shown[: _MOST_CHARTS - 1], self.layout.model.shown[_MOST_CHARTS - 1 :]
+        # The last place goes to whichever other variable this shock moves most.
+        shown = [*first, *sorted(others, key=lambda x: round(max(map(abs, self.column("irf", x, shock))), 9))[-1:]]
         charts = [self.chart(self.layout.label(x), self.unit(x), [("", self.column("irf", x, shock))]) for x in shown]
         return {"shock": self.layout.label(shock), "charts": charts}
 

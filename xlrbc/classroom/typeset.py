@@ -50,7 +50,7 @@ def _typeset(model: Model, node: Expression) -> tuple[str, int]:
         case "neg":
             return f"-{at_least(0, _PRODUCT)}", _SUM
         case "*":
-            space = "dot" if parts[1][0][0].isdigit() else "thin"
+            space = "dot" if at_least(1, _PRODUCT)[0].isdigit() else "thin"
             return f"{at_least(0, _PRODUCT)} {space} {at_least(1, _PRODUCT)}", _PRODUCT
         case "/":
             return f"frac({parts[0][0]}, {parts[1][0]})", _FRACTION

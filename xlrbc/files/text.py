@@ -16,7 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b-\u200f\u2060\ufeff\ufffe\uffff]")
+_INVISIBLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u2028\u2029\u202f\u3000]")
 
 
@@ -50,19 +51,23 @@ def detect_encoding(raw: bytes) -> str:
     for zeros, others, encoding in ((head[1::2], head[::2], "utf-16-le"), (head[::2], head[1::2], "utf-16-be")):
         if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 10:
             return encoding
-    try:
-        raw.decode("utf-8")
-    except UnicodeDecodeError:
-        return "windows-1252"
-    return "utf-8"
+    # A stray byte, as from pasting between editors, does not turn a UTF-8 file into another kind.
+    read = raw.decode("utf-8", errors="surrogateescape")
+    stray = len(_STRAY_BYTE.findall(read))
+    return "windows-1252" if stray and 2 * stray > len(read) - len(read.encode("ascii", errors="ignore")) else "utf-8"
+
+
+def _as_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", errors="surrogateescape").decode("windows-1252", errors="replace")
 
 
 def decode(raw: bytes, source: Path, encoding: str | None = None) -> str:
     """Text with plain spaces and Unix line ends, however it was saved."""
+    # Five bytes mean nothing in Windows-1252; in a comment they must not cost the whole file.
+    lenient = {} if encoding else {"windows-1252": "replace", "utf-8": "surrogateescape"}
     encoding = encoding or detect_encoding(raw)
     try:
-        # Five bytes mean nothing in Windows-1252; in a comment they must not cost the whole file.
-        text = raw.decode(encoding, errors="replace" if encoding == "windows-1252" else "strict")
+        text = _STRAY_BYTE.sub(_as_windows_1252, raw.decode(encoding, errors=lenient.get(encoding, "strict")))
     except LookupError:
         raise InputError(f"'{encoding}' is not a known encoding. Try utf-8, windows-1250 or mac-roman.") from None
     except UnicodeError:

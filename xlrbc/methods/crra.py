@@ -173,6 +173,8 @@ def expected(reference: Reported) -> dict[str, ArrayLike]:
     cells |= {f"implied_{name}": values[name] for name in ("delta", "gamma", "beta")}
     columns = [reference.index(name) for name in _VARIABLES]
     for number, persistence in enumerate(_FIGURES, 1):
-        solution = solve(recipe.model, recipe.parameters | {"rho": persistence, "sigma": _FIGURE_SHOCK})
+        solution = solve(
+            recipe.model, recipe.parameters | {"rho": persistence, "sigma": _FIGURE_SHOCK}, recipe.card.positive
+        )
         cells[f"figure_{number}"] = np.divide(solution.response("e", _FIGURE_PERIODS), reference.units)[:, columns]
     return cells | method.expected_rule(reference, {"k": "k", "z": "e"})

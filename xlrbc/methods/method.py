@@ -57,7 +57,7 @@ def rule_items(layout: Layout, states: Sequence[str], formulas: Mapping[str, Cal
     def item(variable: str, state: str) -> Item:
         name = variable.removesuffix("_next")
         label = "tomorrow's " * (name != variable) + layout.model.labels[name]
-        unit = "change in" if name in layout.card.plain else "% change in"
+        unit = "points of change in" if name in layout.card.plain else "% change in"
         meaning = f"{unit} {label}, for 1% more {layout.model.labels[state]}"
         return Item(
             f"{variable}_on_{state}",

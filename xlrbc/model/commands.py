@@ -75,7 +75,7 @@ def read_options(workspace: Workspace, statement: Fragment, earlier: Options) ->
 
 def _with_option(options: Options, name: str, value: str, statement: Fragment) -> Options:
     def number() -> float:
-        if not re.fullmatch(r"([0-9]{1,12}\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?", value):
+        if not re.fullmatch(r"([0-9]{1,12}(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]{1,2})?", value):
             raise statement.error(f"the option {name} needs a number of zero or more, not {excerpt(value)}.")
         return float(value)
 

@@ -36,7 +36,7 @@ def jacobian(
 
 def balance(size: Array) -> tuple[Array, Array]:
     """Factors for rows and columns that bring the largest entries of each near 1, whatever the model's units."""
-    rows, columns = np.ones(size.shape[0]), np.ones(size.shape[1])
+    rows, columns = 1 / np.where(size.max(axis=1) > 1e-280, size.max(axis=1), 1.0), np.ones(size.shape[1])
     for _ in range(12):
         scaled = rows[:, None] * size * columns
         rows /= np.sqrt(np.where(scaled.any(axis=1), scaled.max(axis=1), 1.0))

@@ -105,7 +105,7 @@ class Reported:
 
 
 def solve_recipe(recipe: Recipe) -> Reported:
-    solution = solve(recipe.model, recipe.parameters)
+    solution = solve(recipe.model, recipe.parameters, recipe.card.positive)
     for name in recipe.card.positive:
         if solution.values[name] <= 0:
             raise InputError(

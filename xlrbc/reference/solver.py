@@ -14,6 +14,8 @@ from xlrbc.reference.derivatives import balance, jacobian
 from xlrbc.reference.qz import Array, ordered_qz
 from xlrbc.reference.steady_state import SteadyState, steady_state
 
+_LARGEST_SHOCK = 1e50
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -71,7 +73,8 @@ class _NoUniqueSolutionError(InputError):
     """The roots allow no stable path, or many."""
 
 
-def solve(model: Model, parameters: Mapping[str, float]) -> Solution:
+def solve(model: Model, parameters: Mapping[str, float], positive: Sequence[str] = ()) -> Solution:
+    """`positive` names variables whose steady state is a true level however small, and never a rounded zero."""
     steady = steady_state(model, parameters)
     if model.options.loglinear:
         for name in model.variables:
@@ -81,12 +84,12 @@ def solve(model: Model, parameters: Mapping[str, float]) -> Solution:
                     f"{steady.values[name]:.6g}. Drop the option, or redefine {name} as a gross rate or a level."
                 )
     try:
-        return _solve_around(model, steady)
+        return _solve_around(model, steady, positive)
     except _NoUniqueSolutionError as error:
         raise InputError(f"{model.name}: {error}{_timing_advice(model, steady)}") from None
 
 
-def _solve_around(model: Model, steady: SteadyState) -> Solution:
+def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = ()) -> Solution:
     form = first_order_form(model)
     values = steady.values | {name: steady.values[base] for name, base in form.base.items()}
     slopes = {offset: jacobian(form.equations, values, form.variables, offset) for offset in (-1, 0, 1)}
@@ -95,7 +98,9 @@ def _solve_around(model: Model, steady: SteadyState) -> Solution:
         if not np.isfinite(row).all():
             raise equation.line.error(f"{equation.label} has no finite slope at the steady state.")
     lagged = [form.variables.index(name) for name in form.lagged]
-    levels = np.array([abs(values[name]) if abs(values[name]) > 1e-6 else 1.0 for name in form.variables])
+    levels = np.array(
+        [abs(values[name]) if abs(values[name]) > 1e-6 * (name not in positive) else 1.0 for name in form.variables]
+    )
     rows, columns = balance(np.maximum.reduce([np.abs(slope) for slope in slopes.values()]) * levels)
     columns = columns * levels
     past, present, future = (rows[:, None] * slope * columns for slope in slopes.values())
@@ -174,7 +179,12 @@ def _timing_advice(model: Model, steady: SteadyState) -> str:
 
 def _shock_factor(model: Model, values: Mapping[str, float]) -> Array:
     """Cholesky's factor in the order of declaration, allowing shocks of size zero."""
-    covariance = np.diag([evaluate(size, values) ** 2 for size in model.shock_sd.values()])
+    sizes = [evaluate(size, values) for size in model.shock_sd.values()]
+    if max(sizes) > _LARGEST_SHOCK:
+        raise InputError(
+            f"{model.name}: a shock has a standard deviation of {max(sizes):.3g}, too large to calculate with."
+        )
+    covariance = np.diag(np.square(sizes))
     for pair, size in model.shock_covariance.items():
         first, second = map(model.shocks.index, pair)
         covariance[first, second] = covariance[second, first] = evaluate(size, values)

@@ -86,8 +86,14 @@ def _solve(model: Model, values: dict[str, float]) -> bool:
         return jacobian(model.static_equations, values, names, None)
 
     equation, error = _worst(model, values)
+    for stand_in in (1.0, 0.5) if math.isinf(error) else ():
+        # Like Dynare, try other guesses where the default of 0 has no logarithm or no inverse.
+        tried = np.where(guess == 0, stand_in, guess)
+        if np.isfinite(residuals(tried)).all():
+            guess, (equation, error) = tried, _worst(model, values)
+            break
     if math.isinf(error):
-        cure = "Give every variable a guess in initval; a variable without one starts at 0."
+        cure = "Give every variable a guess in initval."
         raise _failure(equation, values, "the guesses cannot start the search for a steady state in", cure)
     if error <= SOLVED_TOLERANCE and _is_singular(slopes(guess)):
         return False

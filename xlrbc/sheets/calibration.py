@@ -2,16 +2,17 @@
 
 from xlrbc.model.expression import Leaf
 from xlrbc.sheets.data import Observed
-from xlrbc.sheets.input_cells import put_input
+from xlrbc.sheets.input_cells import is_valid, put_input
 from xlrbc.sheets.layout import Layout
+from xlrbc.sheets.moments import UNDEFINED
 
 _IN_THE_MODEL = {"labour_share": "ss_w*ss_l/ss_y", "k_y": "ss_k/ss_y", "i_y": "ss_i/ss_y", "hours": "ss_l"}
 
 
 def lay_out_calibration(layout: Layout, observed: Observed | None) -> None:
     card = layout.card
-    page = layout.page("Calibration", "from long-run ratios to parameters", "results", label_width=44)
-    page.sheet.default_width = 14
+    page = layout.page("Calibration", "from long-run ratios to parameters", "results", label_width=40, columns=7)
+    page.sheet.default_width = 17
     page.text(
         "Some ratios of an economy hardly change over decades. Calibration reads the steady-state equations "
         "backwards: it takes those ratios as given, and asks which parameters produce them. To use the answers, type "
@@ -48,10 +49,13 @@ def lay_out_calibration(layout: Layout, observed: Observed | None) -> None:
             return known.get(leaf.name) or layout.name_of(leaf)
 
         for name, formula in card.calibration.items():
-            layout.result((kind, name), page.sheet.formula(rows[name], column, layout.formula(formula, name_of)))
+            entry = f"IFERROR({layout.formula(formula, name_of)},{UNDEFINED})"
+            layout.result((kind, name), page.sheet.formula(rows[name], column, entry))
     for name, row in rows.items():
         page.sheet.put(row, 0, layout.label(name), "label")
         page.sheet.formula(row, 3, layout.names.value(name))
+        valid = ",".join(is_valid(inputs[name], layout.names(kind, name)) for kind in columns)
+        page.sheet.formula(row, 4, f'IF(AND({valid}),"","No valid {name} gives these ratios.")', "caption indented")
     page.skip(len(rows) + 1)
     if layout.recipe.has_solow_residual:
         page.text("The Solow residual sheet measures ρ and σ.")

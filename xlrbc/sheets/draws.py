@@ -30,6 +30,7 @@ def lay_out_draws(layout: Layout, sizes: dict[str, str]) -> Draws:
     page = layout.page("Draws", "where the random numbers come from")
     page.heading("The size of each shock")
     sd = []
+    layout.define("shock_sizes", page.area(len(shocks)))
     for shock, size in layout.model.shock_sd.items():
         cell = page.line(layout.label(shock), [sizes.get(shock) or layout.formula(size)], "standard deviation")
         sd.append(layout.book.define(layout.names("size", shock), cell))

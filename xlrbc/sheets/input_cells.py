@@ -17,7 +17,15 @@ _HELP = {
 def put_input(layout: Layout, sheet: Sheet, row: int, column: int, entry: Input, symbol: str = "") -> Range:
     """The input, with its label in the column before it."""
     name = input_name(layout.names, entry)
-    label = "  ".join(filter(None, (shorten(entry.label, max(36 - len(name), 12)), symbol or name)))
+    label = "  ".join(
+        filter(
+            None,
+            (
+                shorten(entry.label, max(int(1.2 * sheet.widths[column - 1]) + 3 - len(symbol or name), 12)),
+                symbol or name,
+            ),
+        )
+    )
     sheet.put(row, column - 1, label, "label")
     cell = sheet.put(row, column, layout.recipe.value_of(entry), "input")
     layout.book.define(name, cell)

@@ -14,7 +14,8 @@ from xlrbc.sheets.simulation import Simulation
 
 STATISTICS = ("sd", "relative_sd", "autocorr", "corr")
 LEADS = range(-LAGS, LAGS + 1)
-# Beside the largest standard deviation, anything smaller than this is rounding, and has no correlations.
+# Beside the largest standard deviation of a variable or a shock, anything
+# smaller than this is rounding, and has no correlations.
 STILL_BELOW = 1e-7
 UNDEFINED = '"n/a"'
 FILTER_NOTE = 'IF(hp_lambda>0,"HP-filtered with λ = "&hp_lambda,"not filtered")'
@@ -45,8 +46,12 @@ def lay_out_moments(layout: Layout, rule: Rule, simulation: Simulation, covarian
     def variance(name: str) -> str:
         return form(name, covariances.by_lead[0], name)
 
+    noise = f"({number(STILL_BELOW / 10)}*MAX({layout.names('shock_sizes')}))^2"
+
     def population_sd(name: str) -> str:
-        unsettled = f"ABS({form(name, covariances.last_doubling, name)})>1E-7*ABS({variance(name)})+1E-18"
+        # Compared as square roots, since IronCalc takes very small numbers for equal.
+        added = form(name, covariances.last_doubling, name)
+        unsettled = f"SQRT(ABS({added}))>SQRT(1E-7*ABS({variance(name)})+{noise})"
         return f'IF({unsettled},"infinite",SQRT(MAX(0,{variance(name)})))'
 
     def population_correlation(x: str, y: str, lead: int) -> str:
@@ -108,13 +113,14 @@ def _table(
     table = page.area(len(variables), len(titles))
     sd = {name: table.cell(row) for row, name in enumerate(variables)}
     moving = {name: str(table.cell(row, 4)) for row, name in enumerate(variables)}
+    largest = f"MAX({table.columns(0)},{layout.names('shock_sizes')})"
     for name in variables:
         entries = [
             sd_of(name),
             f"IF(AND(ISNUMBER({sd[name]}),{moving[output]}),{sd[name]}/{sd[output]},{UNDEFINED})",
             f"IF({moving[name]},IFERROR({correlation(name, name, 1)},{UNDEFINED}),{UNDEFINED})",
             f"IF(AND({moving[name]},{moving[output]}),{correlation(name, output, 0)},{UNDEFINED})",
-            f"IF(ISNUMBER({sd[name]}),{sd[name]}>{number(STILL_BELOW)}*MAX({table.columns(0)}),FALSE)",
+            f"IF(ISNUMBER({sd[name]}),{sd[name]}>{number(STILL_BELOW)}*{largest},FALSE)",
             str(rule.unit_text[name]),
         ]
         line = page.line(

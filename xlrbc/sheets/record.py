@@ -21,7 +21,7 @@ def start_record(layout: Layout, entries: dict[str, float | str]) -> Page:
 def put_entry(layout: Layout, row: int, name: str, value: float | str, column: int = 1) -> None:
     sheet = layout.book.sheets[SHEET]
     sheet.put(row, column - 1, name, "label")
-    layout.book.define(f"xlrbc.{name}", sheet.put(row, column, value, "left"))
+    layout.book.define(f"xlrbc.{name}", sheet.put(row, column, value, "indented"))
 
 
 def lay_out_record(layout: Layout, fingerprint: str) -> None:

@@ -25,6 +25,7 @@ def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
         "change does. The Response table sheet has the numbers, for every variable."
     )
     table = layout.page(SHEETS[0], "the numbers behind the Responses sheet", label_width=8, columns=12)
+    table.sheet.frozen = (table.row + 1, 1)
     width = len(rule.states) + len(model.variables)
     unit_row(table, rule, 1 + len(rule.states), model.variables)
     titles = [*(f"state: {state}" for state in rule.states), *map(layout.label, model.variables)]

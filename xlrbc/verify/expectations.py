@@ -88,7 +88,7 @@ def _simulation(reference: Reported, random_shocks: Array | None) -> Entries:
     first = reference.solution.observation @ start / reference.units
     yield from ((("eps", name), column) for name, column in zip(model.shocks, shocks.T, strict=True))
     cycles = samples.hp_cycle(path, recipe.hp_lambda)
-    sd, output = samples.sd(cycles), reference.index(recipe.card.output)
+    sd, output = _with_shocks(samples.sd(cycles), reference), reference.index(recipe.card.output)
     autocorrelation, with_output = (
         samples.correlation(cycles, cycles, 1),
         samples.correlation(cycles, cycles[:, [output]]),
@@ -102,6 +102,11 @@ def _simulation(reference: Reported, random_shocks: Array | None) -> Entries:
     for name, growth in recipe.card.trend.items():
         rates = [evaluate(growth, reference.values | dict(zip(model.variables, row, strict=True))) for row in shown]
         yield ("level", name), reference.values[name] * (1 + shown[:, reference.index(name)]) * np.exp(np.cumsum(rates))
+
+
+def _with_shocks(sd: Array, reference: Reported) -> Array:
+    """The variables' standard deviations, then the shocks'. The largest of all is the yardstick for not moving."""
+    return np.append(sd, np.linalg.norm(reference.solution.shock_factor, axis=1))
 
 
 def _if_moving(value: ArrayLike, sd: Array, *variables: int) -> ArrayLike:
@@ -133,7 +138,7 @@ def _statistics(
 
 def _population(reference: Reported) -> Iterator[tuple[Key, Expected]]:
     moments, variables = reference.moments, reference.recipe.model.variables
-    sd, output = moments.sd, reference.index(reference.recipe.card.output)
+    sd, output = _with_shocks(moments.sd, reference), reference.index(reference.recipe.card.output)
     decline = bool(np.abs(np.linalg.eigvals(reference.solution.transition)).max() > _NEARLY_A_UNIT_ROOT)
     by_lead = np.array([moments.correlation(lead)[:, output] for lead in LEADS]).T
     for index, name in enumerate(variables):
@@ -143,7 +148,7 @@ def _population(reference: Reported) -> Iterator[tuple[Key, Expected]]:
         ).items():
             yield ("sd", name) if statistic == "sd" else ("population", statistic, name), value
     with np.errstate(all="ignore"):
-        shares = moments.variance_by_shock / sd[:, None] ** 2
+        shares = moments.variance_by_shock / moments.sd[:, None] ** 2
     yield (
         ("leads_and_lags",),
         Expected(np.array([_if_moving(row, sd, i, output) for i, row in enumerate(by_lead)]), decline),

@@ -83,8 +83,9 @@ def _calibration(reference: Reported, kind: str, ratios: dict[str, float]) -> En
     if not implied:
         return
     try:
-        level = steady_state(recipe.model, recipe.parameters | implied).values
+        level = steady_state(recipe.model, recipe.with_values(implied).parameters).values
     except InputError:
+        # The sheet says that no valid parameters give these ratios.
         yield from (((kind, name), np.inf) for name in implied)
         return
     reached = [level["w"] * level["l"] / level["y"], level["k"] / level["y"], level["i"] / level["y"], level["l"]]
