@@ -13,10 +13,11 @@ from xlrbc.sheets.layout import Check, Item, Layout
 from xlrbc.sheets.rule import Rule
 
 DOUBLINGS = 22
-# The filter's weights must have shrunk to this by the last row; the moments then err by about its square.
-_LEFT_OF_FILTER = 4e-6
+# What may be left of the filter's weights in the last row: at the build, and for a λ that is typed in later.
+# Capital adds the weights up, so at the second figure a moment can be off by about 1e-8.
+_LEFT_AT_BUILD, _LEFT_OF_FILTER = 1e-8, 4e-7
 # By the number of states times the number of shocks.
-_AFFORDABLE_ROWS = ((16, 400), (40, 200), (math.inf, 130))
+_AFFORDABLE_ROWS = ((16, 400), (40, 200), (math.inf, 175))
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def _rows_needed(layout: Layout, size: int) -> int:
     decay = 1 / (math.sqrt(2) * max(layout.recipe.hp_lambda, 1) ** 0.25)
     return max(
         next(rows for most, rows in _AFFORDABLE_ROWS if size <= most),
-        math.ceil(-1.05 * math.log(_LEFT_OF_FILTER) / decay),
+        math.ceil(-1.05 * math.log(_LEFT_AT_BUILD) / decay),
     )
 
 
@@ -110,6 +111,7 @@ def _filtered_responses(layout: Layout, rule: Rule, draws: Draws, rows: int) -> 
     )
     meanings = ("1/λ; not used when there is no filter", "the weights shrink by this factor each period", "", "")
     layout.items(page, map(Item, names, ("q", "m", "φ₂", "φ₁"), formulas, meanings))
+    is_filtered = page.line("is there a filter?", ["hp_lambda>0"], style="general")
     complaint = quote(f"hp_lambda is too large for the {rows} rows of this workbook. Rebuild it with --set hp_lambda=…")
     layout.checks.append(
         Check("HP filter: weight left in the last row", f"{phi2}^({rows}/2)", _LEFT_OF_FILTER, complaint)
@@ -135,7 +137,8 @@ def _filtered_responses(layout: Layout, rule: Rule, draws: Draws, rows: int) -> 
         )
 
     twice = filtered(filtered(impulse, body.columns(1)), body.columns(2))
-    sheet.fill(weight, lambda t: f"IF(hp_lambda>0,{phi2}*{twice.at(t)},{impulse.at(t)})")
+    scale = layout.book.defined[phi2]
+    sheet.fill(weight, lambda t: f"IF({is_filtered},{scale}*{twice.at(t)},{impulse.at(t)})")
     responses = [body.columns(4 + index * len(states), len(states)).rows(2) for index in range(len(shocks))]
     for index, response in enumerate(responses):
         impact = str(impacts.rows(index, 1))

@@ -42,8 +42,11 @@ def lay_out_draws(layout: Layout, sizes: dict[str, str]) -> Draws:
 
     page.heading("A generator that any spreadsheet can run: each integer is MOD(multiplier × the last one, modulus)")
     page.text("Nearby seeds would give related draws, so the seed is scrambled first, differently for each shock.")
-    multiplier = layout.define("multiplier", page.line("multiplier", [float(MULTIPLIER)], "Park and Miller's", "whole"))
-    modulus = layout.define("modulus", page.line("modulus", [float(MODULUS)], "the prime 2³¹ − 1", "whole"))
+    multiplier = page.line("multiplier", [float(MULTIPLIER)], "Park and Miller's", "whole")
+    modulus = page.line("modulus", [float(MODULUS)], "the prime 2³¹ − 1", "whole")
+    layout.define("multiplier", multiplier)
+    layout.define("modulus", modulus)
+    by_chance = page.line("use RAND() instead?", [f'shock_mode="{RANDOM}"'], style="general")
     divisor = page.line("scrambler", [float(SCRAMBLE_DIVISOR)], "the remainder by this is squared", "whole")
     page.skip()
     page.header("", shocks)
@@ -60,14 +63,15 @@ def lay_out_draws(layout: Layout, sizes: dict[str, str]) -> Draws:
     titles = [f"{kind} for {shock}" for kind in ("integer", "standard normal") for shock in shocks]
     _, body = page.table("t", titles, range(layout.recipe.periods + 1))
     normal = body.rows(1).columns(len(shocks), len(shocks))
+
+    def stream(integers: Range, draws: Range, start: str) -> None:
+        times, prime, switch = str(multiplier), str(modulus), str(by_chance)
+        page.sheet.fill(integers, lambda t: f"MOD({times}*{integers.at(t - 1)},{prime})" if t else start, "whole")
+        page.sheet.fill(draws, lambda t: f"NORMSINV(IF({switch},RAND(),{integers.at(t + 1)}/{prime}))")
+
     for j, start in enumerate(last):
-        _stream(page, body.columns(j), normal.columns(j), f"MAX(1,{start})", multiplier, modulus)
+        stream(body.columns(j), normal.columns(j), f"MAX(1,{start})")
     return Draws(normal, factor)
-
-
-def _stream(page: Page, integers: Range, normal: Range, start: str, multiplier: str, modulus: str) -> None:
-    page.sheet.fill(integers, lambda t: f"MOD({multiplier}*{integers.at(t - 1)},{modulus})" if t else start, "whole")
-    page.sheet.fill(normal, lambda t: f'NORMSINV(IF(shock_mode="{RANDOM}",RAND(),{integers.at(t + 1)}/{modulus}))')
 
 
 def _cholesky(layout: Layout, page: Page, sd: list[str]) -> list[list[str]]:

@@ -17,12 +17,13 @@ from xlrbc.sheets.steady_state import STEADY_STATE
 SHEET = "Linear model"
 DERIVATIVES = "derivatives"
 _NUDGE = 1e-5
+_DATES: dict[int, list[str]] = {-1: ["lag"], 0: [], 1: ["next"], 2: ["next2"]}
 
 
 @dataclass(frozen=True)
 class LinearModel:
     slopes: list[dict[Name, str]]
-    """For each equation, the named cell of its slope in each dated variable or shock."""
+    """For each equation, the cell of its slope in each dated variable or shock."""
     matrices: dict[int, Range]
     """A₀, A₁ and A₂, by date."""
     shocks: Range
@@ -87,19 +88,20 @@ def _slopes(layout: Layout, page: Page, index: int, equation: Equation) -> dict[
         if slope == ZERO:
             continue
         written = as_written(layout.model, symbol)
-        date = {-1: ["lag"], 0: [], 1: ["next"], 2: ["next2"]}[
-            symbol.offset + (symbol.name in layout.model.predetermined)
-        ]
+        item = Item("", f"slope in {written}", layout.formula(slope), f"of left side − right side in {equation.label}")
+        cell = page.line(item.label, [item.formula])
+        if layout.card.method:
+            # With a method, this sheet only serves the checks, and its cells need no names.
+            cells[symbol] = str(cell)
+            continue
+        date = _DATES[symbol.offset + (symbol.name in layout.model.predetermined)]
         cells[symbol] = layout.names(f"slope{index}", symbol.name, *date)
-        item = Item(cells[symbol], f"slope in {written}", layout.formula(slope))
-        layout.register(item, page.line(item.label, [item.formula]))
-        if not layout.card.method:
-            block = layout.block(DERIVATIVES)
-            block.cells.append(item._replace(meaning=f"of left side − right side in {equation.label}"))
-            block.residuals.append(
-                (f"{equation.label}, in {written}", partial(_nudged, layout, equation, symbol, item.name))
-            )
-            block.tolerance = _NUDGE
+        layout.register(item._replace(name=cells[symbol]), cell, DERIVATIVES)
+        block = layout.block(DERIVATIVES)
+        block.residuals.append(
+            (f"{equation.label}, in {written}", partial(_nudged, layout, equation, symbol, cells[symbol]))
+        )
+        block.tolerance = _NUDGE
     page.skip()
     return cells
 

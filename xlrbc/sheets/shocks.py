@@ -18,6 +18,7 @@ def lay_out_shocks(layout: Layout, draws: Draws, measured: Range | None) -> Rang
         "To make your own history, set shock_mode to typed on the Model sheet and fill the yellow cells. "
         "An empty cell is no shock. Shocks are in the model's own units: 0.01 moves a logarithm by 1%."
     )
+    mode = str(page.line("mode", ["shock_mode"], style="bold right"))
     titles = [f"{kind}: {layout.label(shock)}" for kind in ("typed", "in use") for shock in shocks]
     _, body = page.table("t", titles, range(1, layout.recipe.periods + 1))
     page.freeze(body)
@@ -26,8 +27,8 @@ def lay_out_shocks(layout: Layout, draws: Draws, measured: Range | None) -> Rang
     def in_use(index: int, period: int) -> str:
         observed = measured and technology and technology.shock == shocks[index] and period < measured.height
         from_data = measured.at(period) if measured and observed else "0"
-        drawn = f'IF(shock_mode="{FROM_DATA}",{from_data},{draws.shock(index, period)})'
-        return f'IF(shock_mode="{TYPED}",{typed.at(period, index)},{drawn})'
+        drawn = f'IF({mode}="{FROM_DATA}",{from_data},{draws.shock(index, period)})'
+        return f'IF({mode}="{TYPED}",{typed.at(period, index)},{drawn})'
 
     for index, shock in enumerate(shocks):
         given = layout.recipe.typed_shocks.get(shock, ())
