@@ -100,7 +100,7 @@
   (auto, 1fr, auto, auto), (left, left, right, left), ([], title, [Value], [Cell]),
   rows.map(q => (maths(q.symbol), if q.label == "" { raw(q.name) } else { q.label }, q.value, text(8.5pt, q.cell))),
 )
-#grid(columns: (1fr, 1.1fr), gutter: 12pt, quantities([Parameter], c.parameters), quantities([Steady state of], c.variables))
+#grid(columns: (1.05fr, 1fr), gutter: 12pt, quantities([Parameter], c.parameters), quantities([Steady state of], c.variables))
 #for note in c.notes { text(9.5pt, emph(note)); parbreak() }
 
 #block(breakable: false)[
@@ -133,22 +133,25 @@
   )
 ]
 
-= Exercises
-#for (i, exercise) in c.exercises.enumerate() {
-  block(breakable: false, {
-    [*#(i + 1). #exercise.title.* #exercise.question]
-    if c.solutions {
-      block(fill: rgb("#EEF3FA"), inset: 7pt, width: 100%, above: 6pt, {
-        [*Answer.* #exercise.answer]
-        if exercise.cells.len() > 0 {
-          // A formula has no spaces, so it is allowed to break after an operator.
-          let broken(formula) = raw(formula.replace(regex("[-+*/,]"), m => m.text + "\u{200B}"))
-          ruled(
-            (auto, auto, 1fr, auto), (left, left, left, right), ([Cell], [Name], [Formula], [Value]),
-            exercise.cells.map(cell => (cell.cell, raw(cell.name), broken(cell.formula), cell.value)),
-          )
-        }
-      })
-    }
-  })
-}
+// Without their answers, the exercises stay together on one page.
+#block(breakable: c.solutions)[
+  = Exercises
+  #for (i, exercise) in c.exercises.enumerate() {
+    block(breakable: false, {
+      [*#(i + 1). #exercise.title.* #exercise.question]
+      if c.solutions {
+        block(fill: rgb("#EEF3FA"), inset: 7pt, width: 100%, above: 6pt, {
+          [*Answer.* #exercise.answer]
+          if exercise.cells.len() > 0 {
+            // A formula has no spaces, so it is allowed to break after an operator.
+            let broken(formula) = raw(formula.replace(regex("[-+*/,]"), m => m.text + "\u{200B}"))
+            ruled(
+              (auto, auto, 1fr, auto), (left, left, left, right), ([Cell], [Name], [Formula], [Value]),
+              exercise.cells.map(cell => (cell.cell, raw(cell.name), broken(cell.formula), cell.value)),
+            )
+          }
+        })
+      }
+    })
+  }
+]
