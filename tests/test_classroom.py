@@ -196,6 +196,14 @@ def test_a_students_file_holds_no_answer_and_comes_alive(model):
     assert "does not hold yet" in [mistaken.value(cell) for cell in mistaken.workbook["Exercises"]["D"]]
 
 
+def test_a_calibration_target_is_given_since_no_equation_determines_it():
+    roster = written("class.csv", "id\n1\n")
+    folder = xlrbc.assign(INPUTS / "news-macros.mod", roster=roster, output="set", blocks=["steady-state"]).folder
+    assert exercises(folder) == ["ss_k", "ss_y", "ss_c", "ss_mu", "chi", "ss_y_ahead"]
+    copy = Stored(folder / "students" / "1.xlsx")
+    assert copy["ss_l"] == copy["l_target"]
+
+
 def test_feedback_comes_block_by_block(folder):
     key = openpyxl.load_workbook(folder / "keys" / "007.xlsx")
     steady_state = {name: cells(key, name)[0].value for name in exercises(folder)[:8]}

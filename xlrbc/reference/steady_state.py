@@ -39,6 +39,14 @@ def steady_state(model: Model, parameters: Mapping[str, float]) -> SteadyState:
     return SteadyState(values, by_newton)
 
 
+def is_a_choice(model: Model, steady: SteadyState, step: str) -> bool:
+    """Whether the equations would hold at another value of this step too, as they do for a calibration target."""
+    values = dict(steady.values)
+    for name, expression in ((model.steady_state or model.guesses) | model.constants).items():
+        values[name] = 1.05 * values[name] + 0.01 if name == step else evaluate(expression, values)
+    return _worst(model, values)[1] <= STATED_TOLERANCE
+
+
 def _define(model: Model, definitions: Mapping[str, Expression], values: dict[str, float]) -> None:
     for name, expression in definitions.items():
         values[name] = evaluate(expression, values)

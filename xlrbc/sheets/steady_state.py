@@ -1,6 +1,7 @@
 """The steady state, one formula to a row."""
 
 from xlrbc.model.expression import Name
+from xlrbc.reference.steady_state import is_a_choice
 from xlrbc.sheets.layout import Item, Layout
 from xlrbc.sheets.newton import lay_out_newton
 
@@ -24,10 +25,15 @@ def lay_out_steady_state(layout: Layout) -> None:
         cell_name = layout.name_of(Name(name))
         meaning = "a parameter that the steady state sets" if name in model.parameters else "a step on the way"
         item = Item(cell_name, cell_name, formula, model.labels.get(name, name if name in model.variables else meaning))
-        # What a helper stands for is known only where it has a label.
-        asked = not layout.steady.by_newton and (name in (*model.variables, *model.parameters) or name in model.labels)
-        layout.items(page, [item], STEADY_STATE if asked else "", "precise")
+        layout.items(page, [item], STEADY_STATE if _can_be_derived(layout, name) else "", "precise")
     if model.constants:
         page.heading("Shorthands of the model block")
     for name, value in model.constants.items():
         layout.items(page, [Item(layout.names.value(name), name, layout.formula(value))])
+
+
+def _can_be_derived(layout: Layout, name: str) -> bool:
+    """Only such a step is set as an exercise. What a helper stands for is known only where it has a label."""
+    model = layout.model
+    is_explained = name in (*model.variables, *model.parameters) or name in model.labels
+    return is_explained and not layout.steady.by_newton and not is_a_choice(model, layout.steady, name)
