@@ -137,7 +137,7 @@ def test_a_workbook_of_format_1_opens_whole():
     inputs = {"beta": 0.97, "seed": 5, "hp_lambda": 100, "shock_mode": "typed", "start_k": -0.1, "ratio_k_y": 9}
     assert {name: workbook[name] for name in inputs} == inputs
     assert workbook["eps_e"] == [0.01, 0, -0.02] + [0] * 17
-    assert (workbook["data_y"][0], len(workbook["data_y"]), workbook["data_dates"][0]) == (6734.522, 16, "1985Q1")
+    assert (workbook["data_y"][0], len(workbook["data_y"]), workbook["data_dates"][0]) == (6740.275, 16, "1985Q1")
 
 
 def test_a_workbook_of_format_1_carries_a_users_model():

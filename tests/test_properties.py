@@ -1,6 +1,8 @@
-"""Seeded property tests over the valid ranges of the parameters."""
+"""Seeded property tests over the valid ranges of the parameters. XLRBC_EXAMPLES makes the run longer."""
 
 import functools
+import math
+import os
 
 import pytest
 from hypothesis import assume, given, settings
@@ -39,7 +41,7 @@ def default_workbook(model):
 
 
 @pytest.mark.parametrize("model", MODELS)
-@settings(max_examples=40)
+@settings(max_examples=int(os.environ.get("XLRBC_EXAMPLES", "40")))
 @given(data=st.data())
 def test_any_valid_parameters_typed_in_give_the_reference_solution(model, data):
     recipe, workbook = default_workbook(model)
@@ -70,3 +72,11 @@ def test_any_valid_parameters_typed_in_give_the_reference_solution(model, data):
 )
 def test_huge_levels_tiny_levels_and_two_unit_roots(model, inputs):
     assert proved_workbook(load_recipe(model, inputs))[1].largest_difference < 1e-8
+
+
+@pytest.mark.parametrize("beta", [0.8255634870910025, 0.9, 0.99])
+def test_hours_stand_still_at_full_depreciation_even_with_a_unit_root(beta):
+    inputs = {"alpha": 1 / 3, "beta": beta, "gamma": 0.8558159006003527, "delta": 1, "rho": 1, "hp_lambda": 0}
+    reference = solve_recipe(load_recipe("hokari", inputs))
+    assert reference.moments.sd[reference.index("l")] == pytest.approx(0, abs=1e-12)
+    assert math.isnan(reference.moments.sd[reference.index("y")])

@@ -1,6 +1,7 @@
 """Marks a folder of submissions, and writes the gradebook, the teacher's report and each student's feedback."""
 
 import csv
+import faulthandler
 import io
 import math
 import os
@@ -119,6 +120,7 @@ def _prepare(manifest: Manifest) -> None:
     _manifest[:] = [manifest]
     # When the engine runs out of memory it prints and aborts; the report says so more calmly.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
+    faulthandler.disable()
     if sys.platform == "linux":
         import resource
 

@@ -86,8 +86,10 @@ def _unfiltered(transition: Array, impact: Array, observation: Array) -> Moments
         link = linalg.solve_sylvester(form[:count, :count], -stable, -form[:count, count:])
         drift = lasting.T @ impact - link @ pushes
         size = np.abs(observation).sum(axis=1) * np.abs(impact).max()
+        # The row of a variable that never moves is all rounding, so its own size is no yardstick.
+        rounding = 1e-9 * size + 1e-13 * size.max()
         for _ in range(count):
-            wanders |= np.abs(observation @ lasting @ drift).max(axis=1) > 1e-9 * size
+            wanders |= np.abs(observation @ lasting @ drift).max(axis=1) > rounding
             drift = form[:count, :count] @ drift
         fading = fading + lasting @ link
     loading = observation @ fading
