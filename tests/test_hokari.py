@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 from scipy import stats
 from support import InIronCalc, Stored, edited, in_libreoffice, needs_libreoffice
@@ -169,3 +170,13 @@ def test_the_baseline_stays_when_a_parameter_changes(built):
     assert before["Response table!L6"] == "y at the build"
     assert after[baseline] == pytest.approx(before["irf_y_e"])
     assert after["irf_y_e"][10] < after[baseline][10] / 10
+
+
+def test_every_sheet_shows_a_bad_status_in_a_frozen_banner_that_changes_colour(built):
+    for sheet in openpyxl.load_workbook(built()):
+        rules = [rule.formula[0] for area in sheet.conditional_formatting for rule in area.rules if rule.formula]
+        warnings = [rule for rule in rules if '<>"OK"' in rule]
+        assert sheet.title == "Model" or (sheet["A2"].value, sheet.sheet_view.pane.ySplit >= 2) == ("=status", True)
+        assert warnings, sheet.title
+        if sheet.title in ("Model", "Moments", "Saddle path", "Derivation"):
+            assert any("ISNUMBER" in rule for rule in warnings), sheet.title

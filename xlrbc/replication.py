@@ -106,7 +106,8 @@ class _Experiment:
             )
         mean = float(drawn.mean())
         if not self.design["averaged"]:
-            low, high = np.quantile(drawn, [0.025, 0.975])
+            # The same as np.quantile, which would import all of numpy.ma.
+            low, high = np.interp([0.025, 0.975], np.linspace(0, 1, len(drawn)), np.sort(drawn))
             return mean, (float(low), float(high))
         # The printed mean and ours each have a sampling error.
         margin = _NORMAL_95 * float(drawn.std(ddof=1)) * (2 / len(drawn)) ** 0.5

@@ -73,7 +73,9 @@ def _filtered(transition: Array, impact: Array, observation: Array, hp_lambda: f
 def _unfiltered(transition: Array, impact: Array, observation: Array) -> Moments:
     from scipy import linalg
 
-    balanced, (scale, _) = linalg.matrix_balance(transition, permute=False, separate=True)
+    # SciPy casts the scales to integers for a permutation that we do not ask for, and a huge one does not fit.
+    with np.errstate(invalid="ignore"):
+        balanced, (scale, _) = linalg.matrix_balance(transition, permute=False, separate=True)
     impact, observation = impact / scale[:, None], observation * scale
     form, vectors, count = linalg.schur(
         balanced, output="real", sort=lambda real, imaginary: abs(complex(real, imaginary)) > _UNIT_ROOT_FROM

@@ -84,7 +84,7 @@ def _inputs(layout: Layout, page: Page) -> tuple[str, str]:
 
 
 def mark_doubtful_cells(layout: Layout) -> None:
-    """While status is not OK, every sheet says so: its banner and its numbers change colour, and errors are blanked."""
+    """While status is not OK, every sheet says so: its banner and its results change colour, and errors are blanked."""
     for sheet in layout.book.sheets.values():
         banner = layout.book.defined["status"] if sheet.name == FRONT else Range(sheet.name, 1, 0)
         body = sheet.extent.rows(banner.row + 1)
@@ -92,7 +92,7 @@ def mark_doubtful_cells(layout: Layout) -> None:
         wrong = f'AND(LEFT({banner},2)<>"OK",NOT({waiting}))'
         sheet.highlights += [(banner, waiting, "pending"), (banner, wrong, "warning")]
         corner = body.cell(0).relative
-        sheet.highlights += [
-            (body, f"ISERROR({corner})", "void"),
-            (body, f"AND(ISNUMBER({corner}),{wrong})", "doubtful"),
-        ]
+        sheet.highlights.append((body, f"ISERROR({corner})", "void"))
+        # On the long working sheets the frozen banner must do: this rule would slow every recalculation by a fifth.
+        if sheet.tab != "working":
+            sheet.highlights.append((body, f"AND(ISNUMBER({corner}),{wrong})", "doubtful"))
