@@ -191,3 +191,20 @@ def test_a_file_as_people_save_it(encoding, line_end):
     text = "\n".join(clean.read_bytes().decode("windows-1252").splitlines()).replace(" = ", "\xa0= ")
     saved = written("saved.mod", text.replace("\n", line_end), encoding)
     assert xlrbc.solve(saved).to_dict() == xlrbc.solve(clean).to_dict()
+
+
+TWO_VERSIONS = """var x; varexo e; parameters rho level;
+rho = 1; level = 2;
+model; [static] x = level; [dynamic] x = rho*x(-1) + e; end;
+initval; x = 1; end;
+shocks; var e; stderr 1; end;
+"""
+
+
+def test_a_static_equation_picks_a_steady_state_that_the_dynamic_one_must_share():
+    path = xlrbc.build(written("model.mod", TWO_VERSIONS)).path
+    moved = InIronCalc(edited(path, {"level": 3}))
+    assert (moved["status"][:2], moved["ss_x"]) == ("OK", pytest.approx(3))
+    assert InIronCalc(edited(path, {"rho": 0.5}))["status"].startswith("No steady state")
+    message = refusal("solve", "model.mod", "--set", "rho=0.5")
+    assert "line 3" in message and "[static]" in message and "a residual of 1" in message

@@ -61,7 +61,7 @@ def assemble(name: str, workspace: Workspace, found: Equations, closed_form: Ste
     definitions = [*constants.values(), *(guesses if steady_state is None else steady_state).values()]
     definitions += [*shock_sd.values(), *shock_covariance.values()]
     _require_values(name, workspace, (*equations, *static), definitions, steady_state or {})
-    inputs, derived = _split_values(name, workspace, [*definitions, *(each.residual for each in equations)])
+    inputs, derived = _split_values(name, workspace, [*definitions, *(each.residual for each in (*equations, *static))])
     return Model(
         name=name,
         source="",

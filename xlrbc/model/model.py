@@ -64,5 +64,10 @@ class Model:
     notes: tuple[str, ...]
 
     @property
+    def dynamic_only(self) -> tuple[Equation, ...]:
+        """The equations tagged [dynamic]. They do not find the steady state, but it must solve them too."""
+        return tuple(each for each in self.equations if each not in self.static_equations)
+
+    @property
     def shown(self) -> tuple[str, ...]:
         return self.options.shown or self.variables

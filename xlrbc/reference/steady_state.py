@@ -1,7 +1,7 @@
 """The steady state: the file's closed form, tested, or Newton's method from `initval`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,9 +33,13 @@ def steady_state(model: Model, parameters: Mapping[str, float]) -> SteadyState:
     for definitions in (model.derived, model.steady_state or model.guesses, model.constants):
         _define(model, definitions, values)
     by_newton = not closed_form and _solve(model, values)
-    equation, error = _worst(model, values)
+    equation, error = _worst(model.static_equations, values)
     if not error <= STATED_TOLERANCE:
         raise _failure(equation, values, "the stated steady state fails", "Derive the steady_state_model block again.")
+    for equation in model.dynamic_only:
+        if not _worst([equation], values)[1] <= STATED_TOLERANCE:
+            cure = "Make the [static] equation agree with this [dynamic] one."
+            raise _failure(equation, values, "the steady state of the static equations fails", cure)
     return SteadyState(values, by_newton)
 
 
@@ -44,7 +48,7 @@ def is_a_choice(model: Model, steady: SteadyState, step: str) -> bool:
     values = dict(steady.values)
     for name, expression in ((model.steady_state or model.guesses) | model.constants).items():
         values[name] = 1.05 * values[name] + 0.01 if name == step else evaluate(expression, values)
-    return _worst(model, values)[1] <= STATED_TOLERANCE
+    return _worst(model.static_equations, values)[1] <= STATED_TOLERANCE
 
 
 def _define(model: Model, definitions: Mapping[str, Expression], values: dict[str, float]) -> None:
@@ -58,16 +62,16 @@ def _define(model: Model, definitions: Mapping[str, Expression], values: dict[st
             )
 
 
-def _sides(model: Model, values: Mapping[str, float]) -> tuple[Array, Array]:
+def _sides(equations: Sequence[Equation], values: Mapping[str, float]) -> tuple[Array, Array]:
     """Each equation's residual, and the size against which it is judged."""
-    both = np.array([(evaluate(each.left, values), evaluate(each.right, values)) for each in model.static_equations])
+    both = np.array([(evaluate(each.left, values), evaluate(each.right, values)) for each in equations])
     return both[:, 0] - both[:, 1], np.maximum(1, np.abs(both).max(axis=1))
 
 
-def _worst(model: Model, values: Mapping[str, float]) -> tuple[Equation, float]:
-    residuals, sizes = _sides(model, values)
+def _worst(equations: Sequence[Equation], values: Mapping[str, float]) -> tuple[Equation, float]:
+    residuals, sizes = _sides(equations, values)
     errors = np.nan_to_num(np.abs(residuals) / sizes, nan=np.inf)
-    return model.static_equations[int(errors.argmax())], float(errors.max())
+    return equations[int(errors.argmax())], float(errors.max())
 
 
 def _failure(equation: Equation, values: Mapping[str, float], problem: str, cure: str) -> InputError:
@@ -87,18 +91,18 @@ def _solve(model: Model, values: dict[str, float]) -> bool:
 
     def residuals(x: Array) -> Array:
         values.update(zip(names, map(float, x), strict=True))
-        return _sides(model, values)[0]
+        return _sides(model.static_equations, values)[0]
 
     def slopes(x: Array) -> Array:
         values.update(zip(names, map(float, x), strict=True))
         return jacobian(model.static_equations, values, names, None)
 
-    equation, error = _worst(model, values)
+    equation, error = _worst(model.static_equations, values)
     for stand_in in (1.0, 0.5) if math.isinf(error) else ():
         # Like Dynare, try other guesses where the default of 0 has no logarithm or no inverse.
         tried = np.where(guess == 0, stand_in, guess)
         if np.isfinite(residuals(tried)).all():
-            guess, (equation, error) = tried, _worst(model, values)
+            guess, (equation, error) = tried, _worst(model.static_equations, values)
             break
     if math.isinf(error):
         cure = "Give every variable a guess in initval."
@@ -108,7 +112,7 @@ def _solve(model: Model, values: dict[str, float]) -> bool:
     with np.errstate(all="ignore"):
         for search in (damped_newton, _trust_region):
             residuals(damped_newton(residuals, slopes, search(residuals, slopes, guess)))
-            equation, error = _worst(model, values)
+            equation, error = _worst(model.static_equations, values)
             if error <= SOLVED_TOLERANCE:
                 break
         else:

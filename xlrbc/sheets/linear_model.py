@@ -64,7 +64,7 @@ def _steady_state_residuals(layout: Layout, page: Page) -> None:
     page.header("", ["left side", "right side", "gap"])
     exact = layout.card.built_in or layout.steady.by_newton
     cure = "It is too far from the built one for Newton's steps: rebuild with --set." * layout.steady.by_newton
-    for equation in layout.model.static_equations:
+    for equation in (*layout.model.static_equations, *layout.model.dynamic_only):
         left, right = page.area().at(0), page.area().at(0, 1)
         gap = f"ABS({left}-{right})/MAX(1,ABS({left}),ABS({right}))"
         sides = [layout.formula(equation.left), layout.formula(equation.right), gap]
