@@ -208,3 +208,29 @@ def test_a_static_equation_picks_a_steady_state_that_the_dynamic_one_must_share(
     assert InIronCalc(edited(path, {"rho": 0.5}))["status"].startswith("No steady state")
     message = refusal("solve", "model.mod", "--set", "rho=0.5")
     assert "line 3" in message and "[static]" in message and "a residual of 1" in message
+
+
+def test_a_second_initval_block_keeps_the_mean_of_a_shock():
+    path = ar1(blocks=("shocks;", "initval; e = 1; end; initval; x = 1; end; shocks;"))
+    assert xlrbc.solve(path).steady_state["x"] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(("opening", "rho"), [("", 0.3), ("\n\n", 0.3), ("// too late\n", 0.8)])
+def test_the_first_line_can_define_a_macro_variable(opening, rho):
+    model = ar1("@#ifndef r\n@#define r = 0.8\n@#endif\nrho = @{r};").read_text()
+    path = written("model.mod", f"{opening}// --+ options: nograph, -Dr=0.3 savemacro +--\n{model}")
+    workbook = xlrbc.build(path).path
+    assert Stored(workbook)["rho"] == rho
+    assert xlrbc.check(workbook).ok
+
+
+@pytest.mark.parametrize("kink", ["max(0, x(-1))", "min(x(-1), 0)", "abs(x(-1))", "(x > 0)*x(-1)"])
+def test_a_steady_state_on_a_corner_is_refused_where_rounding_would_choose_the_slope(kink):
+    message = refusal("solve", ar1(equation=("x(-1)", kink)))
+    assert "line 4" in message and "has no slope" in message
+
+
+@pytest.mark.parametrize(("kink", "second_response"), [("max(0, x(-1))", 0.5), ("max(x(-1), 0)", 0), ("abs(x(-1))", 0)])
+def test_an_exact_corner_has_dynares_slope(kink, second_response):
+    path = ar1("steady_state_model; x = 0; end;", equation=("x(-1)", kink))
+    assert Stored(xlrbc.build(path).path)["irf_x_e"][:2] == pytest.approx([1, second_response])

@@ -112,8 +112,8 @@ def read_steady_state(workspace: Workspace, statements: Iterable[Fragment]) -> l
 
 
 def read_initial_values(workspace: Workspace, statements: Iterable[Fragment]) -> None:
+    """As in Dynare, a later block keeps the values that it does not mention."""
     dated = frozenset(workspace.declared("var") + workspace.declared("varexo"))
-    workspace.initial = []
     for statement in statements:
         name, text = _assignment(statement)
         if name not in workspace.kinds:

@@ -13,6 +13,7 @@ from xlrbc.model.macro_values import MacroScope, as_text
 from xlrbc.model.source import Line
 
 _DIRECTIVE = re.compile(r"\s*@#\s*(\w*)(.*)", re.DOTALL)
+_OPTIONS = re.compile(r"\s*//[ \t]*--\+[ \t]*options:([^+\n]*)\+--")
 _CLOSERS = {"if": "endif", "ifdef": "endif", "ifndef": "endif", "for": "endfor"}
 
 
@@ -29,8 +30,17 @@ def expand(text: str, file: str, folder: Path | None) -> list[Line]:
     if "@" not in text:
         return [Line(content, file, number) for number, content in enumerate(text.split("\n"), 1)]
     expander = _Expander(folder)
-    expander.run(_nest(text, file), 0)
+    expander.run([*_defined_by_options(text, file), *_nest(text, file)], 0)
     return expander.output
+
+
+def _defined_by_options(text: str, file: str) -> Iterator[list[_Branch]]:
+    """A first line such as `// --+ options: -Dhabit=1 +--` looks like a comment, but Dynare obeys it."""
+    if options := _OPTIONS.match(text):
+        line = Line(options[0].strip(), file, options[0].count("\n") + 1)
+        for option in re.findall(r'(?:"[^"]*"|[^,\s"])+', options[1]):
+            if option.startswith("-D"):
+                yield [_Branch("define", option[2:], line)]
 
 
 def _joined_lines(text: str, file: str) -> Iterator[Line]:

@@ -11,6 +11,7 @@ from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import Expression, names_in
 from xlrbc.model.model import Equation, Model
 from xlrbc.reference.derivatives import balance, jacobian
+from xlrbc.reference.kinks import require_slopes
 from xlrbc.reference.newton import VectorFunction, damped_newton
 from xlrbc.reference.qz import Array
 
@@ -40,6 +41,7 @@ def steady_state(model: Model, parameters: Mapping[str, float]) -> SteadyState:
         if not _worst([equation], values)[1] <= STATED_TOLERANCE:
             cure = "Make the [static] equation agree with this [dynamic] one."
             raise _failure(equation, values, "the steady state of the static equations fails", cure)
+    require_slopes(model, values, is_exact=not by_newton)
     return SteadyState(values, by_newton)
 
 
