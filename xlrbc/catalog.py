@@ -66,13 +66,10 @@ def read_table(file: str) -> dict[str, Any]:
 def built_in(name: str) -> tuple[Model, Card]:
     entries = read_table("common.toml")
     for key, value in read_table(f"{name}.toml").items():
-        # The model's own entries come last, in their order: a calibration formula may use those before it.
-        shared = (
-            {other: entry for other, entry in entries.get(key, {}).items() if other not in value}
-            if isinstance(value, dict)
-            else None
-        )
-        entries[key] = value if shared is None else shared | value
+        if isinstance(value, dict):
+            # The model's own entries come last, in their order: a calibration formula may use those before it.
+            value = {other: entry for other, entry in entries.get(key, {}).items() if other not in value} | value
+        entries[key] = value
 
     model = read_model(_FOLDER / f"{name}.mod")
     technology = entries["technology"]

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from xlrbc.book.grid import Formula, Range
-from xlrbc.engines import embedded, libreoffice
+from xlrbc.engines import libreoffice
 from xlrbc.errors import InputError
 from xlrbc.recipe import Recipe
 from xlrbc.reference.reported import solve_recipe
@@ -39,7 +39,7 @@ def check_workbook(path: Path, engine: str = "embedded") -> Report:
     edited = stored.as_edited(strict=True)
     edited.require_consistent()
     reference = solve_recipe(edited)
-    values = embedded.recalculate(stored.book) if engine == "embedded" else libreoffice.recalculate(path)
+    values = stored.calculated if engine == "embedded" else libreoffice.recalculate(path)
     report = judge(book, results, reference, values, own_layout=own_layout)
     return replace(report, formulas_compared=formulas.formulas_compared, notes=() if own_layout else (_OTHER_RELEASE,))
 

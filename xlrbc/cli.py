@@ -11,6 +11,7 @@ from xlrbc import api, limits, terminal
 from xlrbc.catalog import DEFAULT_MODEL, built_in_names
 from xlrbc.data.options import DataFile
 from xlrbc.errors import InputError
+from xlrbc.files.atomic import make_folder
 from xlrbc.files.typed import split_assignment
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -273,10 +274,7 @@ def grade(**options: Any) -> None:
 @click.option("--force", is_flag=True, help="Replace workbooks that someone has edited.")
 def gallery(output: Path, force: bool) -> None:
     """Write the workbook and the handout of every built-in model."""
-    try:
-        output.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{output} cannot be made: {error.strerror}.") from None
+    make_folder(output)
     for name in built_in_names():
         workbook = api.build(name, output / f"{name}.xlsx", force=force).path
         click.echo(f"Wrote {workbook} and {api.handout(name, output / f'{name}.pdf')}.")

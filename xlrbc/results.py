@@ -72,10 +72,8 @@ class Results:
     def policy_table(self) -> Table:
         model, solution = self._model, self._reference.solution
         states = [as_written(model, Name(name, -1)) for name in solution.form.lagged]
-        values = np.vstack([self._levels, solution.policy[: len(model.variables)].T])
-        return Table(
-            ["Constant", *states, *model.shocks], [as_written(model, Name(x)) for x in model.variables], values
-        )
+        columns = [as_written(model, Name(name)) for name in model.variables]
+        return Table(["Constant", *states, *model.shocks], columns, solution.policy_table)
 
     def moments_table(self) -> Table:
         moments, output = self._moments, self._recipe.card.output
@@ -117,9 +115,7 @@ class Results:
 
     @property
     def variance_decomposition(self) -> "pd.DataFrame":
-        with np.errstate(all="ignore"):
-            shares = self._moments.variance_by_shock / self._moments.sd[:, None] ** 2
-        return Table(list(self._model.variables), list(self._model.shocks), shares).to_frame()
+        return Table(list(self._model.variables), list(self._model.shocks), self._moments.variance_shares).to_frame()
 
     def to_dict(self) -> dict[str, Any]:
         """What `xlrbc solve --json` prints. None stands for a moment that does not exist."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from xlrbc.book.grid import Book, Formula, Range, Scalar
+from xlrbc.book.grid import Book, Formula, Range, Scalar, Values
 from xlrbc.book.names import Names
 from xlrbc.book.reader import read_book
 from xlrbc.catalog import built_in, built_in_names, card_for
@@ -41,7 +41,7 @@ class Stored:
         return {name.lower(): area for name, area in self.book.defined.items()}
 
     @cached_property
-    def _calculated(self) -> dict[str, dict[tuple[int, int], Scalar]]:
+    def calculated(self) -> Values:
         return embedded.recalculate(self.book)
 
     def area(self, name: str) -> Range:
@@ -53,7 +53,7 @@ class Stored:
     def _value(self, cell: Range) -> Scalar:
         """An input may itself be a formula, such as =1/3."""
         content = self.book.content(cell)
-        return self._calculated[cell.sheet][cell.row, cell.column] if isinstance(content, Formula) else content
+        return self.calculated[cell.sheet][cell.row, cell.column] if isinstance(content, Formula) else content
 
     def entry(self, name: str) -> Scalar:
         return self._value(self.area(name))

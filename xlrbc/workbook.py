@@ -33,25 +33,14 @@ from xlrbc.sheets.steady_state import lay_out_steady_state
 
 # The sheets that students open come first. The others keep the order in which they were made.
 _FIRST = (
-    *(
-        FRONT,
-        "Exercises",
-        "Guide",
-        "Responses",
-        "Moments",
-        "Saddle path",
-        "Derivation",
-        "Steady state",
-        "Method",
-        "Policy",
-    ),
-    *("Simulation", "Levels", "Shocks", "Data", "Solow residual", "Calibration", "Replication", "Checks"),
-)
+    FRONT, "Exercises", "Guide", "Responses", "Moments", "Saddle path", "Derivation", "Steady state", "Method",
+    "Policy", "Simulation", "Levels", "Shocks", "Data", "Solow residual", "Calibration", "Replication", "Checks",
+)  # fmt: skip
 
 
 def lay_out(recipe: Recipe, built: Reported, as_exercise: Callable[[Layout], None] | None = None) -> Layout:
     """`as_exercise` takes the answers out, in place of the sheets that would give them away."""
-    layout = Layout(recipe, built.solution.form, built)
+    layout = Layout(recipe, built)
     card = recipe.card
     contents = guide.start_guide(layout)
     corner, found, linear = _solution(layout)
@@ -72,7 +61,7 @@ def lay_out(recipe: Recipe, built: Reported, as_exercise: Callable[[Layout], Non
     lay_out_residuals(layout, linear, rule, simulation)
     front.lay_out_summary(layout, corner, rule, simulation)
     if found.conclude:
-        found.conclude(simulation)
+        found.conclude()
     if card.trend:
         lay_out_levels(layout, simulation)
     if observed:

@@ -159,6 +159,13 @@ class Sheet:
         self.styles[row, column] = style
         return Range(self.name, row, column)
 
+    def width_of(self, column: int) -> float:
+        return self.widths.get(column, self.default_width)
+
+    def banner(self, row: int, first: int, count: int, text: str) -> None:
+        for column in range(first, first + count):
+            self.put(row, column, text if column == first else None, "heading")
+
     def local(self, formula: str) -> Formula:
         return Formula("=" + formula.replace(sheet_prefix(self.name), ""))
 

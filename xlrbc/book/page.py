@@ -29,13 +29,12 @@ class Page:
 
     def heading(self, text: str) -> None:
         self.skip()
-        for column in range(self.columns):
-            self.sheet.put(self.row, column, None if column else text, "heading")
+        self.sheet.banner(self.row, 0, self.columns, text)
         self.skip()
 
     def text(self, text: str, style: str = "note") -> None:
         """Prose, broken into lines that fit the page: no application sizes a merged cell to its text."""
-        width = sum(self.sheet.widths.get(column, self.sheet.default_width) for column in range(self.columns))
+        width = sum(map(self.sheet.width_of, range(self.columns)))
         for line in textwrap.wrap(text, int(width * 1.12)):
             self.sheet.put(self.row, 0, line, style)
             self.skip()
@@ -67,13 +66,12 @@ class Page:
         self.sheet.put(self.row, 0, corner, "header left")
         for index, title in enumerate(titles):
             self.sheet.put(self.row, 1 + index, title, "header")
-        lines = max(lines, *(len(textwrap.wrap(title, int(self._width(1 + i)))) for i, title in enumerate(titles)))
+        lines = max(
+            lines, *(len(textwrap.wrap(title, int(self.sheet.width_of(1 + i)))) for i, title in enumerate(titles))
+        )
         if lines > 1:
             self.sheet.heights[self.row] = 13.5 * lines
         self.skip()
-
-    def _width(self, column: int) -> float:
-        return self.sheet.widths.get(column, self.sheet.default_width)
 
     def matrix(
         self,

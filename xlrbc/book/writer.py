@@ -95,7 +95,7 @@ def _corners(area: Range) -> tuple[int, int, int, int]:
 
 
 def _set_up(worksheet: Any, sheet: Sheet) -> None:
-    widths = [sheet.widths.get(column, sheet.default_width) for column in range(max(sheet.extent.width, 13))]
+    widths = [sheet.width_of(column) for column in range(max(sheet.extent.width, 13))]
     for column, width in enumerate(widths):
         worksheet.set_column(column, column, width)
     worksheet.set_default_row(ROW_HEIGHT)

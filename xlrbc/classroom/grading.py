@@ -16,7 +16,7 @@ from xlrbc.classroom.manifest import Enrolled, Manifest, read_manifest
 from xlrbc.classroom.marking import REVIEW, RIGHT, Marked, mark_file
 from xlrbc.classroom.parallel import Progress, in_parallel
 from xlrbc.errors import InputError, excerpt
-from xlrbc.files.atomic import require_writable, write_file
+from xlrbc.files.atomic import make_folder, require_writable, write_file
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -189,10 +189,7 @@ def _feedback(grades: Grades, student: Enrolled) -> str:
 
 def _write(grades: Grades, output: Path) -> None:
     folder = feedback_folder(output)
-    try:
-        folder.mkdir(exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder} cannot be made: {error.strerror}.") from None
+    make_folder(folder)
     for student in grades.manifest.students:
         write_file(folder / f"{student.id}.txt", _feedback(grades, student).encode(errors="replace"))
     report = "\n".join(grades.report) or "Nothing to report."

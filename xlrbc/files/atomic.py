@@ -41,6 +41,13 @@ def require_writable(path: Path) -> None:
                 raise InputError(f"{path} is locked: it is open in a spreadsheet ({lock}). Close it first.")
 
 
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be made: {error.strerror}.") from None
+
+
 def write_file(path: Path, content: bytes) -> None:
     require_writable(path)
     target = path.resolve()

@@ -14,7 +14,6 @@ from xlrbc.reference.reported import Reported
 from xlrbc.sheets.layout import Check, Item, Layout
 from xlrbc.sheets.rule import rule_from_names
 from xlrbc.sheets.saddle_path import Motion
-from xlrbc.sheets.simulation import Simulation
 
 _U = ("c", "k", "h", "z")
 _EQUATIONS = ("(5) hours", "(6) saving", "(7) resources", "(9) technology")
@@ -176,7 +175,7 @@ def _eigenvectors(layout: Layout, page: Page, a: Range, b: Range) -> Range:
     return left
 
 
-def _table_1(layout: Layout, page: Page, _: Simulation) -> None:
+def _table_1(layout: Layout, page: Page) -> None:
     page.heading("V. Table 1: one unfiltered sample. Change the seed to see how much of it is chance")
     page.header(
         "",

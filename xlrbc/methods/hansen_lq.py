@@ -13,7 +13,6 @@ from xlrbc.methods.method import RULE, Found
 from xlrbc.reference.reported import Reported
 from xlrbc.sheets.layout import Check, Item, Layout
 from xlrbc.sheets.rule import rule_from_names
-from xlrbc.sheets.simulation import Simulation
 
 ITERATIONS = 1000
 _SHOWN_ITERATIONS = 300
@@ -204,7 +203,7 @@ def _iterate(layout: Layout, page: Page, i: Range, k: Range) -> Range:
     return body.rows(ITERATIONS, 1)
 
 
-def _table_1(layout: Layout, page: Page, _: Simulation) -> None:
+def _table_1(layout: Layout, page: Page) -> None:
     page.heading("The result first: Table 1, HP-filtered")
     page.header(
         "",

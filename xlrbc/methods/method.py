@@ -26,7 +26,7 @@ class Found:
     shock_sizes: dict[str, str] = field(default_factory=dict)
     simulate: Callable[[Rule, Range], Simulation] | None = None
     """For a paper that has a simulation table of its own. It gets the shocks in use."""
-    conclude: Callable[[Simulation], None] | None = None
+    conclude: Callable[[], None] | None = None
     """Adds the paper's tables of results, once the result sheets exist."""
 
 

@@ -35,6 +35,12 @@ class Moments:
     def autocorrelation(self) -> Array:
         return np.diag(self.correlation(1))
 
+    @property
+    def variance_shares(self) -> Array:
+        """[i, j] is the share of xᵢ's variance that shock j causes."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self.variance_by_shock / self.sd[:, None] ** 2)
+
 
 def population_moments(solution: Solution, hp_lambda: float, units: Array | None = None) -> Moments:
     observation = solution.observation if units is None else solution.observation / units[:, None]

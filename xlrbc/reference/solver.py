@@ -38,6 +38,12 @@ class Solution:
         return self.steady.values
 
     @property
+    def policy_table(self) -> Array:
+        """As Dynare prints it: a column for each variable, with its steady state above its coefficients."""
+        levels = [self.values[name] for name in self.model.variables]
+        return np.vstack([levels, self.policy[: len(levels)].T])
+
+    @property
     def transition(self) -> Array:
         lagged = self.policy[[self.form.variables.index(name) for name in self.form.lagged]]
         return np.vstack([lagged, np.zeros((len(self.model.shocks), lagged.shape[1]))])

@@ -1,6 +1,6 @@
 """The first sheet: inputs, `status`, the table of moments and a chart, all on one screen."""
 
-from xlrbc.book.grid import Chart, PlacedChart, Range, Series, Sheet
+from xlrbc.book.grid import Chart, PlacedChart, Range, Series
 from xlrbc.inputs import Input
 from xlrbc.sheets.input_cells import put_input
 from xlrbc.sheets.layout import FRONT, Layout, shorten
@@ -10,11 +10,6 @@ from xlrbc.sheets.simulation import Simulation
 
 _SUMMARY_ROWS = 8
 _CHART_SIZE = (395, 234)
-
-
-def banner(sheet: Sheet, row: int, first: int, count: int, text: str) -> None:
-    for column in range(first, first + count):
-        sheet.put(row, column, text if column == first else None, "heading")
 
 
 def put_status(layout: Layout, area: Range) -> None:
@@ -38,21 +33,21 @@ def lay_out_inputs(layout: Layout) -> Range:
     sheet.put(0, 0, layout.card.title, "title")
     put_status(layout, Range(FRONT, 1, 0, 1, 11 - layout.card.built_in))
 
-    banner(sheet, 2, 0, 2, "Parameters: change the yellow cells")
+    sheet.banner(2, 0, 2, "Parameters: change the yellow cells")
     parameters = [entry for entry in layout.recipe.inputs if entry.is_parameter]
     for row, entry in enumerate(parameters, 3):
         put_input(layout, sheet, row, 1, entry)
     if model.derived:
-        banner(sheet, len(parameters) + 4, 0, 2, "Parameters that follow from them")
+        sheet.banner(len(parameters) + 4, 0, 2, "Parameters that follow from them")
     for row, (name, expression) in enumerate(model.derived.items(), len(parameters) + 5):
         sheet.put(row, 0, f"{shorten(model.labels.get(name, ''), 28)}  {layout.names.value(name)}".strip(), "label")
         layout.book.define(layout.names.value(name), sheet.formula(row, 1, layout.formula(expression), "precise"))
 
-    banner(sheet, 2, 2, 2, "Settings")
+    sheet.banner(2, 2, 2, "Settings")
     settings = front_settings(layout)
     for row, entry in enumerate(settings, 3):
         put_input(layout, sheet, row, 3, entry)
-    banner(sheet, len(settings) + 4, 2, 2, "Steady state")
+    sheet.banner(len(settings) + 4, 2, 2, "Steady state")
     for row, name in enumerate(model.shown, len(settings) + 5):
         sheet.put(row, 2, shorten(layout.label(name), 29), "label")
         sheet.formula(row, 3, layout.names("ss", name), "precise")
@@ -63,7 +58,7 @@ def lay_out_summary(layout: Layout, corner: Range, rule: Rule, simulation: Simul
     sheet, top, left = layout.book.sheets[FRONT], corner.row, corner.column
     built_in = layout.card.built_in
     sheet.widths[left] = 16 if layout.card.own_first_sheet else 21
-    banner(sheet, top, left, 5 + (not built_in), "")
+    sheet.banner(top, left, 5 + (not built_in), "")
     sheet.formula(top, left, f'"Moments of the simulation, "&{FILTER_NOTE}', "heading")
     sheet.merge(Range(FRONT, top, left, 1, 5 + (not built_in)))
     titles = ["", "s.d.", f"÷ s.d. of {layout.card.output}", "autocorr.", f"corr. with {layout.card.output}"]
@@ -81,7 +76,7 @@ def lay_out_summary(layout: Layout, corner: Range, rule: Rule, simulation: Simul
             style = rule.style if statistic == "sd" else "ratio"
             sheet.formula(row, column, str(layout.results["sample", statistic, name]), style)
         if not built_in:
-            sheet.formula(row, left + 5, str(rule.unit_text[name]), "note small right")
+            sheet.formula(row, left + 5, str(rule.unit_text(name)), "note small right")
     below = top + 2 + len(shown)
     if built_in:
         sheet.put(below, left, "s.d. in % of the steady state; * in percentage points", "note small")
@@ -91,7 +86,7 @@ def lay_out_summary(layout: Layout, corner: Range, rule: Rule, simulation: Simul
     chart = Chart(
         title="The simulated economy",
         x_title="quarter" if built_in else "period",
-        y_title=rule.axis_title(layout.card.charted[0]) if built_in else "deviation, units above",
+        y_title=rule.unit_text(layout.card.charted[0]) if built_in else "deviation, units above",
         description=f"Lines of the simulated paths of {', '.join(map(layout.label, charted))}, period by period.",
         series=tuple(
             Series(layout.label(name), time, simulation.variables[name].rows(1), colour)

@@ -11,7 +11,6 @@ from xlrbc.book.page import Entry, Page
 from xlrbc.inputs import Input
 from xlrbc.model.expression import Expression, Leaf
 from xlrbc.model.model import Model
-from xlrbc.model.timing import FirstOrderForm
 from xlrbc.recipe import Recipe
 from xlrbc.reference.reported import Reported
 
@@ -78,7 +77,6 @@ def input_name(names: Names, entry: Input) -> str:
 @dataclass
 class Layout:
     recipe: Recipe
-    form: FirstOrderForm
     built: Reported
     """The solution at the build. It only fills the `fixed` cells: no result comes from it."""
     book: Book = field(init=False)
@@ -96,7 +94,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         self.model, self.card = self.recipe.model, self.recipe.card
-        self.steady = self.built.solution.steady
+        self.steady, self.form = self.built.solution.steady, self.built.solution.form
         self.names = claim_names(self.model)
         self.book = Book(self.card.title)
 
@@ -111,9 +109,9 @@ class Layout:
         page.skip(2)
         return page
 
-    def result(self, key: Key, area: Range, *, named: bool = True) -> str:
+    def result(self, key: Key, area: Range) -> str:
         self.results[key] = area
-        return self.book.define(self.names(*key), area) if named else str(area)
+        return self.book.define(self.names(*key), area)
 
     def fix(self, column: Range, values_of: Fixing, style: str = "number") -> Range:
         self.fixed.append((column, values_of))

@@ -121,7 +121,7 @@ def _table(
             f"IF({moving[name]},IFERROR({correlation(name, name, 1)},{UNDEFINED}),{UNDEFINED})",
             f"IF(AND({moving[name]},{moving[output]}),{correlation(name, output, 0)},{UNDEFINED})",
             f"IF(ISNUMBER({sd[name]}),{sd[name]}>{number(STILL_BELOW)}*{largest},FALSE)",
-            str(rule.unit_text[name]),
+            str(rule.unit_text(name)),
         ]
         line = page.line(
             layout.label(name), entries, style=[rule.style, *["ratio"] * 3, "general note", "note indented"]

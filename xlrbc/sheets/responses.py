@@ -55,7 +55,7 @@ def lay_out_responses(layout: Layout, rule: Rule, draws: Draws) -> None:
                 Chart(
                     title=layout.label(name),
                     x_title="quarter" if layout.card.built_in else "period",
-                    y_title=rule.axis_title(name),
+                    y_title=rule.unit_text(name),
                     description=f"The response of {layout.label(name)} to {layout.label(shock)}, now and at the build.",
                     series=(Series("at the build", time, baseline, line="faint"), Series("now", time, live[name])),
                     y_format=rule.axis_format,

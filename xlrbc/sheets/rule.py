@@ -65,7 +65,6 @@ class Rule:
     observation: Range
     """One row for each variable of the first-order form, in the reported units."""
     units: Range
-    unit_text: dict[str, Range]
 
     @property
     def states(self) -> Sequence[str]:
@@ -83,8 +82,8 @@ class Rule:
     def axis_format(self) -> str:
         return "0.0##%" if self.layout.card.built_in else "General"
 
-    def axis_title(self, variable: str) -> Range:
-        return self.unit_text[variable]
+    def unit_text(self, variable: str) -> Range:
+        return self.layout.unit_text[variable]
 
     def row(self, variable: str) -> Range:
         return self.observation.rows(self.layout.form.variables.index(variable), 1)
@@ -155,7 +154,7 @@ def lay_out_rule(layout: Layout, source: RuleSource) -> Rule:
         "The state ξ is all that matters in a period. It moves as ξ = M·ξ(−1) + N·e, and every variable follows "
         "from it as x = Z·ξ. A variable is reported as its deviation from the steady state, divided by its unit."
     )
-    units, unit_text = _units(layout, page)
+    units = _units(layout, page)
 
     def reported(row: int, state: int) -> Entry:
         entry = source.variables[form.variables[row]][state]
@@ -173,10 +172,10 @@ def lay_out_rule(layout: Layout, source: RuleSource) -> Rule:
             layout.book.define(layout.names("rule", name), observation.rows(row, 1))
         for row, name in source.stocks.items():
             layout.book.define(layout.names("next", name), transition.rows(row, 1))
-    return Rule(layout, source, transition, impact, observation, units, unit_text)
+    return Rule(layout, source, transition, impact, observation, units)
 
 
-def _units(layout: Layout, page: Page) -> tuple[Range, dict[str, Range]]:
+def _units(layout: Layout, page: Page) -> Range:
     page.heading("Units")
     page.header("", ["divided by", "shown as"])
     units, texts = page.area(len(layout.form.variables)), layout.unit_text
@@ -185,4 +184,4 @@ def _units(layout: Layout, page: Page) -> tuple[Range, dict[str, Range]]:
         entries = [unit_formula(layout, name, level), _unit_text(layout, name, level)]
         texts[name] = page.line(layout.label(name), entries, style=["number", "note indented"]).cell(0, 1)
         page.sheet.merge(texts[name].columns(0, 2))
-    return units, texts
+    return units

@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 from functools import partial
 
+from xlrbc.book.formulas import number
 from xlrbc.book.grid import Chart, Range, Series
 from xlrbc.book.page import Entry, Page
 from xlrbc.catalog import Card
 from xlrbc.model.expression import Name
 from xlrbc.model.model import Model
 from xlrbc.model.timing import FirstOrderForm
+from xlrbc.reference.reported import ZERO_BELOW
 from xlrbc.sheets.layout import Layout
 from xlrbc.sheets.rule import Rule
 from xlrbc.sheets.simulation import fill_states
@@ -56,7 +58,7 @@ def lay_out_saddle_path(layout: Layout, rule: Rule, motion: Motion | None) -> No
     position, _ = rule.stock(stock)
     level = layout.name_of(Name(stock))
     first: list[Entry] = [0.0] * len(rule.states)
-    first[position] = f"-{distance}" + f"*IF(ABS({level})>1E-10,ABS({level}),1)" * rule.source.own_units
+    first[position] = f"-{distance}" + f"*IF(ABS({level})>{number(ZERO_BELOW)},ABS({level}),1)" * rule.source.own_units
     page.skip()
 
     titles = [f"state: {state}" for state in rule.states]
@@ -79,7 +81,7 @@ def lay_out_saddle_path(layout: Layout, rule: Rule, motion: Motion | None) -> No
     series.append(Series("steady state", origin.cell(0), origin.cell(0, 1), colour=6, line="point"))
     titles_at = page.line(
         "axes",
-        [f'"{name}, "&{rule.unit_text[variable]}' for name, variable in ((f"inherited {stock}", stock), (jump, jump))],
+        [f'"{name}, "&{rule.unit_text(variable)}' for name, variable in ((f"inherited {stock}", stock), (jump, jump))],
         style="note small wrapped",
     )
     sheet.heights[titles_at.row] = 38

@@ -48,7 +48,7 @@ def unit_row(page: Page, rule: Rule, column: int, names: Sequence[str]) -> None:
     """Over each variable's column, the unit that it is in."""
     page.sheet.heights[page.row] = 26
     for index, name in enumerate(names):
-        page.sheet.formula(page.row, column + index, str(rule.unit_text[name]), "note small right wrapped")
+        page.sheet.formula(page.row, column + index, str(rule.unit_text(name)), "note small right wrapped")
     page.skip()
 
 

@@ -63,11 +63,10 @@ def compare_formulas(layout: Layout, found: Book) -> Report:
             count += isinstance(content, Formula)
             if (sheet.name, position) in changeable:
                 continue
-            if problem := _difference(content, actual, sheet.name) or _array_difference(
-                ours, found, sheet.name, position
-            ):
-                cell = problem[1] if isinstance(problem, tuple) else Range(sheet.name, *position)
-                text = problem[0] if isinstance(problem, tuple) else problem
+            cell = Range(sheet.name, *position)
+            changed = _difference(content, actual, sheet.name)
+            if problem := (changed, cell) if changed else _array_difference(ours, found, sheet.name, position):
+                text, cell = problem
                 return Report(formulas_compared=count, wrong_cell=cell.label, problem=f"{described(ours, cell)} {text}")
     theirs_by_name = {name.lower(): area for name, area in found.defined.items()}
     for name, area in ours.defined.items():

@@ -12,12 +12,12 @@ from xlrbc.model.evaluate import evaluate
 from xlrbc.reference import samples
 from xlrbc.reference.draws import seeded_normals
 from xlrbc.reference.qz import Array
-from xlrbc.reference.reported import Reported
+from xlrbc.reference.reported import ZERO_BELOW, Reported
 from xlrbc.sheets.layout import Key
 from xlrbc.sheets.levels import LEVEL_PERIODS
 from xlrbc.sheets.moments import LEADS, STILL_BELOW
 from xlrbc.sheets.saddle_path import DISPLACEMENT, SADDLE_PERIODS, saddle_axes
-from xlrbc.verify.observed import data_expectations, measured_shocks
+from xlrbc.verify.observed import data_expectations, measured_shocks, shock_table
 
 NO_NUMBER, OPEN = np.nan, np.inf
 # Past this root the workbook's doubling cannot tell a finite variance from an infinite one.
@@ -53,14 +53,13 @@ def _solution(reference: Reported) -> Entries:
     yield from zip([("slopes_past",), ("slopes_today",), ("slopes_future",)], solution.slopes.values(), strict=True)
     yield ("slopes_shocks",), solution.shock_slopes
     yield ("stable_roots",), len(solution.form.lagged)
-    levels = [reference.values[name] for name in model.variables]
-    yield ("policy",), np.vstack([levels, solution.policy[: len(levels)].T])
+    yield ("policy",), solution.policy_table
     for shock, response in reference.responses.items():
         yield from ((("irf", name, shock), column) for name, column in zip(model.variables, response.T, strict=True))
     if axes := saddle_axes(model, solution.form, reference.recipe.card):
         stock, jump = axes
         position, level = solution.form.lagged.index(stock), abs(reference.values[stock])
-        states = [-DISPLACEMENT * (level if level > 1e-10 else 1) * np.eye(len(solution.transition))[position]]
+        states = [-DISPLACEMENT * (level if level > ZERO_BELOW else 1) * np.eye(len(solution.transition))[position]]
         for _ in range(SADDLE_PERIODS - 1):
             states.append(solution.transition @ states[-1])
         yield ("saddle", stock), np.array(states)[:, position] / reference.unit(stock)
@@ -74,10 +73,7 @@ def _shocks(reference: Reported) -> Array:
         return (
             seeded_normals(int(recipe.settings["seed"]), recipe.periods, len(names)) @ reference.solution.shock_factor.T
         )
-    shocks = np.zeros((recipe.periods, len(names)))
-    for name, given in (recipe.typed_shocks if mode == TYPED else measured_shocks(reference)).items():
-        shocks[: len(given), names.index(name)] = given[: recipe.periods]
-    return shocks
+    return shock_table(names, recipe.typed_shocks if mode == TYPED else measured_shocks(reference), recipe.periods)
 
 
 def _simulation(reference: Reported, random_shocks: Array | None) -> Entries:
@@ -147,8 +143,7 @@ def _population(reference: Reported) -> Iterator[tuple[Key, Expected]]:
             sd, index, output, moments.autocorrelation[index], with_output, may_decline=decline
         ).items():
             yield ("sd", name) if statistic == "sd" else ("population", statistic, name), value
-    with np.errstate(all="ignore"):
-        shares = moments.variance_by_shock / moments.sd[:, None] ** 2
+    shares = moments.variance_shares
     yield (
         ("leads_and_lags",),
         Expected(np.array([_if_moving(row, sd, i, output) for i, row in enumerate(by_lead)]), decline),

@@ -1,6 +1,6 @@
 """What the sheets on data and calibration must hold."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,14 @@ from xlrbc.sheets.layout import Key
 from xlrbc.sheets.moments import LEADS
 
 Entries = Iterator[tuple[Key, ArrayLike]]
+
+
+def shock_table(names: Sequence[str], given: Mapping[str, Sequence[float] | Array], periods: int) -> Array:
+    """A column for each shock. What is not given is zero."""
+    shocks = np.zeros((periods, len(names)))
+    for name, path in given.items():
+        shocks[: len(path), names.index(name)] = path[:periods]
+    return shocks
 
 
 def measured_shocks(reference: Reported) -> dict[str, Array]:
@@ -58,9 +66,7 @@ def data_expectations(reference: Reported) -> Entries:
 
 def _solow(reference: Reported, output_cycle: Array) -> Entries:
     recipe, residual = reference.recipe, reference.solow_residual
-    shocks = np.zeros((len(output_cycle), len(recipe.model.shocks)))
-    for name, path in measured_shocks(reference).items():
-        shocks[:, recipe.model.shocks.index(name)] = path
+    shocks = shock_table(recipe.model.shocks, measured_shocks(reference), len(output_cycle))
     output = reference.solution.path(shocks)[:, reference.index("y")] / reference.unit("y")
     if recipe.card.has_random_trend(recipe.model):
         output = output + residual.detrended

@@ -6,7 +6,7 @@ from xlrbc.book.formulas import quote
 from xlrbc.book.grid import Range, Sheet, position_of
 from xlrbc.methods.hokari.derivation import lay_out_derivation
 from xlrbc.methods.method import RULE, Found, require_one_stable_root
-from xlrbc.sheets.front import banner, front_settings, put_status
+from xlrbc.sheets.front import front_settings, put_status
 from xlrbc.sheets.input_cells import put_input
 from xlrbc.sheets.layout import FRONT, Check, Item, Layout
 from xlrbc.sheets.rule import Rule, rule_from_names
@@ -131,7 +131,7 @@ def lay_out(layout: Layout) -> Found:
     sheet.merge(Range(FRONT, 0, 0, 1, 2))
     put_status(layout, Range(FRONT, 0, 2, 1, 9))
     for address, heading in _HEADINGS.items():
-        banner(sheet, *position_of(address), 2, heading)
+        sheet.banner(*position_of(address), 2, heading)
     for row, entry in enumerate((entry for entry in layout.recipe.inputs if entry.is_parameter), 2):
         put_input(layout, sheet, row, 1, entry, _SYMBOLS[entry.name])
     for row, entry in enumerate(front_settings(layout), 2):
@@ -155,7 +155,7 @@ def lay_out(layout: Layout) -> Found:
 
 def _simulate(layout: Layout, sheet: Sheet, _: Rule, in_use: Range) -> Simulation:
     top = position_of("A30")[0]
-    banner(sheet, top - 2, 0, 10, "The simulation: deviations in % of the steady state, and in percentage points for r")
+    sheet.banner(top - 2, 0, 10, "The simulation: deviations in % of the steady state, and in percentage points for r")
     sheet.heights[top - 1] = 28
     for column, title in enumerate(("t", "shock\nε(t)", *_COLUMNS.values())):
         sheet.put(top - 1, column, title, "header")
