@@ -1,14 +1,17 @@
 """The first sheet against the paper, and against what students try."""
 
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pytest
+from pypdf import PdfReader
 from scipy import stats
 from support import InIronCalc, Stored, edited, in_libreoffice, needs_libreoffice
 
 import xlrbc
+from xlrbc.engines.libreoffice import convert
 
 # The paper's Figure 3, as printed.
 FIGURE_3 = {
@@ -170,6 +173,15 @@ def test_the_baseline_stays_when_a_parameter_changes(built):
     assert before["Response table!L6"] == "y at the build"
     assert after[baseline] == pytest.approx(before["irf_y_e"])
     assert after["irf_y_e"][10] < after[baseline][10] / 10
+
+
+@needs_libreoffice
+def test_an_explosive_path_leaves_no_hashes_on_the_first_sheet(built):
+    convert([edited(built(), {"rho": 1.3}, "explosive.xlsx")], Path("printed"), "pdf")
+    pages = (page.extract_text() for page in PdfReader("printed/explosive.pdf").pages)
+    first_sheet = "".join(takewhile(lambda text: "Guide:" not in text, pages))
+    assert "< -999%" in first_sheet
+    assert "###" not in first_sheet
 
 
 def test_every_sheet_shows_a_bad_status_in_a_frozen_banner_that_changes_colour(built):

@@ -45,7 +45,9 @@ HIGHLIGHTS: dict[str, Properties] = {
     "warning": {"font_color": "#7A1F00", "bg_color": "#FBD9C3"},
     "pending": {"font_color": NAVY, "bg_color": "#CDEBFA"},
     "void": {"font_color": "#E7E6E6", "bg_color": "#E7E6E6"},
-    "large": {"num_format": "0.0000E+00"},
+    "large precise": {"num_format": "0.0000E+00"},
+    # In words, since 1.1E+01 under a heading in % would be read as 11%.
+    "large percent": {"num_format": '"> 999%";"< -999%"'},
     "doubtful": {"font_color": "#9C4A1A", "italic": True},
 }
 DEFAULT: Properties = {"font_name": "Calibri", "font_size": 10, "valign": "vcenter"}

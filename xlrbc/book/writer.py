@@ -11,13 +11,14 @@ import xlsxwriter
 from xlrbc.book import styles
 from xlrbc.book.cells_xml import ROW_HEIGHT, sheet_data, with_chart_data
 from xlrbc.book.charts import insert_chart
-from xlrbc.book.grid import Book, Range, Sheet, Values, column_letters
+from xlrbc.book.grid import Book, Range, Sheet, Values
 from xlrbc.book.seal import SEAL_PROPERTY, UNSEALED, sealed_archive
 
 # A fixed date, so that two builds are the same bytes.
 _CREATED = datetime(2000, 1, 1)
 _A4 = 9
 _WIDEST_ON_ONE_PAGE = 230
+_FITS_A_COLUMN = {"precise": (-100, 1000), "percent": (-9.99, 9.99)}
 _SHEET_DATA = re.compile(r"<sheetData>.*</sheetData>")
 
 
@@ -75,10 +76,11 @@ def _without_cells(book: Book, used_styles: list[str]) -> bytes:
             worksheet.write_url(*position, f"internal:{target.relative}")
         for area, rule in sheet.validations:
             worksheet.data_validation(*_corners(area), dict(rule))
+        # First, since LibreOffice gives a cell only the first format that applies.
+        _guard_against_hashes(worksheet, sheet, highlights)
         for area, condition, style in sheet.highlights:
             rule = {"type": "formula", "criteria": sheet.local(condition), "format": highlights[style]}
             worksheet.conditional_format(*_corners(area), rule)
-        _guard_against_hashes(worksheet, sheet, highlights["large"])
         for placed in sheet.charts:
             insert_chart(workbook, worksheet, placed)
     # A sample of each style, far to the right, tells us the number that XlsxWriter gives it.
@@ -112,10 +114,21 @@ def _set_up(worksheet: Any, sheet: Sheet) -> None:
     worksheet.set_footer("&L&A&RPage &P of &N")
 
 
-def _guard_against_hashes(worksheet: Any, sheet: Sheet, large: Any) -> None:
-    """Seven decimals leave no room for the large numbers that an unusual input gives."""
-    cells = [position for position, style in sheet.styles.items() if style == "precise"]
-    if cells:
-        listed = " ".join(f"{column_letters(column)}{row + 1}" for row, column in cells)
-        rule = {"type": "cell", "criteria": "not between", "minimum": -100, "maximum": 1000, "format": large}
-        worksheet.conditional_format(*cells[0], *cells[0], rule | {"multi_range": listed})
+def _guard_against_hashes(worksheet: Any, sheet: Sheet, highlights: dict[str, Any]) -> None:
+    """Fixed decimals leave no room for the large numbers that an unusual input gives."""
+    for style, (lowest, highest) in _FITS_A_COLUMN.items():
+        if areas := _columns_in(sheet, style):
+            rule = {"type": "cell", "criteria": "not between", "minimum": lowest, "maximum": highest}
+            rule |= {"format": highlights[f"large {style}"], "multi_range": " ".join(area.address for area in areas)}
+            worksheet.conditional_format(*_corners(areas[0]), rule)
+
+
+def _columns_in(sheet: Sheet, style: str) -> list[Range]:
+    """The cells of one style, with those that stand under each other joined."""
+    areas: list[Range] = []
+    for column, row in sorted((column, row) for (row, column), own in sheet.styles.items() if own == style):
+        if areas and (areas[-1].column, areas[-1].row + areas[-1].height) == (column, row):
+            areas[-1] = areas[-1].rows(0, areas[-1].height + 1)
+        else:
+            areas.append(Range(sheet.name, row, column))
+    return areas
