@@ -54,7 +54,7 @@ def test_the_tutorials_changes_put_output_into_money_demand():
         replace_in(FOLDER / name, old, new)
     for command in (["build"], ["handout", "--solutions", "-o", "note.md"]):
         result = run(*command, FOLDER)
-        assert result.exit_code == 0, result.output
+        assert (result.exit_code, "Warning" in result.output) == (0, False), result.output
     assert "rises by 16.9%" in Path("note.md").read_text()
     workbook = InIronCalc(edited("overshooting.xlsx", {"phi": 0.8}))
     assert workbook["impact"] == pytest.approx(workbook["path_e"][0])

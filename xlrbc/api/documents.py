@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -22,6 +23,7 @@ def handout(
     paper: str = "a4",
     template: StrPath | None = None,
     force: bool = False,
+    on_notes: Callable[[Sequence[str]], object] | None = None,
     **options: Unpack[BuildOptions],
 ) -> Path:
     """Write the lecture note that goes with the workbook of the same options, or the model's lab.
@@ -38,6 +40,7 @@ def handout(
         paper: "a4" or "letter".
         template: Your own Typst template for the PDF.
         force: Whether to replace a .docx, .tex or .md file that someone has edited.
+        on_notes: A function that is given the remarks and warnings about the inputs. The document prints them too.
         **options: The options of `build`, such as `inputs`, `compare` and `data`.
 
     Returns:
@@ -56,7 +59,11 @@ def handout(
     config = load_config(model, **options)
     path = Path(output or Path(f"{config.metadata.name}{'-lab' * lab}.pdf").name)
     own_template = Path(template) if template else None
-    write_handout(config, path, solutions=solutions, lab=lab, paper=paper, template=own_template, force=force)
+    document = write_handout(
+        config, path, solutions=solutions, lab=lab, paper=paper, template=own_template, force=force
+    )
+    if on_notes:
+        on_notes([*document.notes, *[f"Warning: status says: {document.warning}"] * bool(document.warning)])
     return path
 
 

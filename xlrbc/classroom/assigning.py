@@ -83,6 +83,8 @@ def assign_class(
         switches = "".join(f"{name} = FALSE and " for name in config.metadata.error_switches)
         raise InputError(f"An assignment needs {switches}shock_mode = seeded.")
     reference_for(config)
+    if config.metadata.outdated_formulas:
+        raise InputError(f"The answer keys cannot be trusted: {config.metadata.outdated_formulas}")
     config = replace(config, cases=())
     if config.model.transition or config.exact:
         config = proved_workbook(config)[0].config

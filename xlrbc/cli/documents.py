@@ -38,7 +38,7 @@ def handout(copy_template: str | None, **options: Any) -> None:
         copy(Path(copy_template))
         click.echo(f"Wrote {copy_template}. Edit it, and pass it back with --template.")
     else:
-        click.echo(f"Wrote {api.handout(**with_data_file(options))}.")
+        click.echo(f"Wrote {api.handout(**with_data_file(options), on_notes=terminal.show_notes)}.")
 
 
 @click.command()

@@ -97,6 +97,8 @@ class ModelMetadata:
     conditions: tuple[Inequality, ...] = ()
     cautions: tuple[Inequality, ...] = ()
     """Inequalities outside which the results are still given, but with a warning."""
+    outdated_formulas: str = ""
+    """A warning, if the equations have changed since the quantities and diagrams were derived."""
     diagrams: tuple[Diagram, ...] = ()
     diagram_inputs: tuple[Input, ...] = ()
     """The settings that only the diagrams use."""

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import TypeVar
 
+from xlrbc.config.checksum import CHECKSUM_FIELD, with_checksum_tested
 from xlrbc.config.diagrams.declaration import DIAGRAM_PART
 from xlrbc.config.diagrams.reader import read_diagrams, read_first_screen
 from xlrbc.config.inputs import Input, Interval
@@ -24,7 +25,7 @@ FOLDER_FORMAT = 1
 RATIOS = ("labour_share", "k_y", "i_y", "hours")
 SETTINGS = (
     "format", "title", "topic", "course_order", "source", "economy", "caveat", "period", "units", "output",
-    "charts", "capital", "method", "exact_steady_state", "indeterminacy", "equations",
+    "charts", "capital", "method", "exact_steady_state", "indeterminacy", "equations", CHECKSUM_FIELD,
 )  # fmt: skip
 TABLES = (
     "variables", "shocks", "parameters", "helpers", "quantities", "conditions", "technology", "trend", "ratios",
@@ -68,7 +69,7 @@ def read_model_toml(root: TomlTable, model: Model, defaults: ModelMetadata) -> t
     # A method's sheets, and the message about a steady state that is not positive, need a label for each variable.
     needed = (*model.variables, *model.shocks) if "method" in root else metadata.units.positive
     model = replace(model, labels={name: name for name in needed} | model.labels | labels)
-    return _with_equation_labels(root, model), _with_diagrams(root, model, metadata)
+    return _with_equation_labels(root, model), with_checksum_tested(root, model, _with_diagrams(root, model, metadata))
 
 
 def _with_diagrams(root: TomlTable, model: Model, metadata: ModelMetadata) -> ModelMetadata:

@@ -49,7 +49,8 @@ def editable_files(document: Document, path: Path, paper: str) -> dict[Path, byt
 
 def write_handout(
     config: BuildConfig, path: Path, *, solutions: bool, lab: bool, paper: str, template: Path | None, force: bool
-) -> None:
+) -> Document:
+    """Write the file, and return the document that it holds."""
     require_writable(path)
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
@@ -60,11 +61,13 @@ def write_handout(
         source = read_template(template or TEMPLATE, lab=lab)
         document = read_document(config, solutions=solutions, lab=lab)
         write_file(path, as_pdf(document, paper.lower(), template or TEMPLATE, source))
-        return
+        return document
     if template:
         raise InputError(f"A Typst template lays out a PDF. Leave out --template, or write {path.with_suffix('.pdf')}.")
     if path.exists() and not (force or is_unedited(path)):
         raise InputError(
             f"{path} has been edited, or is not a handout. Choose another name, or replace it with --force."
         )
-    write_files(editable_files(read_document(config, solutions=solutions, lab=lab), path, paper.lower()))
+    document = read_document(config, solutions=solutions, lab=lab)
+    write_files(editable_files(document, path, paper.lower()))
+    return document

@@ -9,6 +9,7 @@ from pathlib import Path
 from xlrbc import limits
 from xlrbc.config.build_config import BuildConfig
 from xlrbc.config.catalog import load_user_folder
+from xlrbc.config.checksum import CHECKSUM_FIELD, checksum_of
 from xlrbc.config.folder import (
     LESSON_FILE,
     METADATA_FILE,
@@ -123,6 +124,8 @@ def _skeleton(config: BuildConfig) -> str:
         "equations = [",
         *(f"    {_quoted(label)}," for label in labels),
         "]",
+        "# With this line, xlrbc warns you to check your quantities and diagrams when the equations change.",
+        f'{CHECKSUM_FIELD} = "{checksum_of(model)}"',
         "",
         "# A symbol is LaTeX, between single quotes.",
         "[variables]",
