@@ -3,9 +3,12 @@
 import cmath
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from xlrbc.model.expression import Call, Expression, Leaf, Number
+
+# The imaginary step h in f'(x) = Im f(x + ih)/h. Nothing is subtracted, so it can be this small.
+COMPLEX_STEP = 1e-30
 
 
 def _power(base: complex, exponent: complex) -> complex:
@@ -91,6 +94,15 @@ def evaluate_complex(expression: Expression, value_of: Callable[[Leaf], complex]
     except (ValueError, ArithmeticError):
         return complex(math.nan, math.nan)
     return value if cmath.isfinite(value) else complex(math.nan, math.nan)
+
+
+def apply(function: str, arguments: Sequence[float]) -> float:
+    """Return the value of one operator or function, or NaN if it has no finite, real value."""
+    try:
+        value = _FUNCTIONS[function](*arguments)
+    except (ValueError, ArithmeticError):
+        return math.nan
+    return value.real if cmath.isfinite(value) else math.nan
 
 
 def evaluate(expression: Expression, values: Mapping[str, float]) -> float:

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlrbc.contract import conditions
+from xlrbc.model.evaluate import COMPLEX_STEP
 from xlrbc.model.expression import Call, Expression, Leaf, Name, Number, leaves
 from xlrbc.model.model import Model
 from xlrbc.reference.arrays import Array
 from xlrbc.reference.sparse import SparseMatrix
 
-_COMPLEX_STEP = 1e-30
 _ITERATIONS, _SMALLEST_SHARE = 40, 1 / 512
 
 
@@ -119,9 +119,9 @@ class StackedSystem:
                 if isinstance(symbol, Name) and symbol.name in self.model.variables:
 
                     def stepped(leaf: Leaf, symbol: Name = symbol) -> Any:
-                        return column(leaf) + 1j * _COMPLEX_STEP * (leaf == symbol)
+                        return column(leaf) + 1j * COMPLEX_STEP * (leaf == symbol)
 
-                    slope, dates = _value(residual, stepped).imag / _COMPLEX_STEP, periods + self._offset(symbol)
+                    slope, dates = _value(residual, stepped).imag / COMPLEX_STEP, periods + self._offset(symbol)
                     places = count * periods + row, count * dates + self.model.variables.index(symbol.name)
                     entries.append(np.array([slope, *places])[:, (dates >= 0) & (dates < self.periods)])
                     for t in periods[dates >= self.periods] if self.terminal else ():

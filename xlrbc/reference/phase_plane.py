@@ -14,11 +14,11 @@ from xlrbc.config.diagrams.declaration import (
     ARROW_DISTANCE,
     ARROW_INSET,
 )
+from xlrbc.model.evaluate import COMPLEX_STEP
 from xlrbc.model.phase_plane import planar_system
 from xlrbc.reference.arrays import NOT_COMPARED, Array
 from xlrbc.reference.reported import FirstOrderSolution
 
-_COMPLEX_STEP = 1e-30
 _CONVERGED = 1e-11
 _WELL_CONDITIONED = 1e7
 
@@ -60,7 +60,7 @@ class PhasePlane(NamedTuple):
         return np.asarray(np.maximum(self.window[:, 1] - self.window[:, 0], 1e-12))
 
     def jacobian(self, point: Array) -> Array:
-        return np.column_stack([self.law(point + 1j * _COMPLEX_STEP * unit).imag / _COMPLEX_STEP for unit in np.eye(2)])
+        return np.column_stack([self.law(point + 1j * COMPLEX_STEP * unit).imag / COMPLEX_STEP for unit in np.eye(2)])
 
     @property
     def _scaled_jacobian(self) -> Array:

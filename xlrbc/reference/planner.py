@@ -6,12 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from xlrbc.errors import InputError
-from xlrbc.model.evaluate import evaluate, evaluate_complex
+from xlrbc.model.evaluate import COMPLEX_STEP, evaluate, evaluate_complex
 from xlrbc.model.expression import Expression, Leaf, Name, call, leaves
 from xlrbc.model.model import Equation, Model, Planner
 from xlrbc.reference.derivatives import jacobian
-
-_STEP = 1e-30
 
 
 def fit_multipliers(planner: Planner, equations: Sequence[Equation], values: dict[str, float]) -> None:
@@ -41,14 +39,14 @@ def verify_first_order_conditions(model: Model, planner: Planner, steady: Mappin
                 return level
             date = period + leaf.offset
             wobble = 1e-3 * math.sin(1 + 7 * dated[leaf.name] + 3 * date) * (abs(level) or 1)
-            return complex(level + wobble, _STEP * (Name(leaf.name, date) == stepped))
+            return complex(level + wobble, COMPLEX_STEP * (Name(leaf.name, date) == stepped))
 
         return evaluate_complex(expression, value_of)
 
     for name, condition in zip(model.variables, model.equations[count:], strict=False):
         chosen = Name(name, int(name in model.predetermined))
         parts = [
-            steady[planner.discount] ** period * value_at(term, period, chosen).imag / _STEP
+            steady[planner.discount] ** period * value_at(term, period, chosen).imag / COMPLEX_STEP
             for term in terms
             for period in {chosen.offset - x.offset for x in leaves(term) if isinstance(x, Name) and x.name == name}
         ]

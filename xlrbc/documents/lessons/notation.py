@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from xlrbc.errors import InputError, excerpt
-from xlrbc.model.evaluate import evaluate_complex
+from xlrbc.model.evaluate import apply
 from xlrbc.model.expression import Call, Expression, Leaf, Name, Number, call, rewrite
 from xlrbc.modfile.grammar import parse_text
 
@@ -92,13 +92,12 @@ def value_of(node: Expression, leaf_value: Callable[[Leaf], Value]) -> Value:
     if not isinstance(node, Call):
         return node.value if isinstance(node, Number) else leaf_value(node)
     values = [value_of(argument, leaf_value) for argument in node.arguments]
-    shapes = [np.shape(value) for value in values]
-    if node.function == MATRIX or (node.function == ROW and not any(shapes)):
+    are_numbers = np.ndarray not in map(type, values)
+    if node.function == MATRIX or (node.function == ROW and are_numbers):
         return np.array(values, dtype=float)
-    if not any(shapes):
-        numbers = Call(node.function, tuple(Number(float(value)) for value in values))
-        return evaluate_complex(numbers, lambda _: 0).real
-    return _matrix_operation(node.function, values, shapes)
+    if are_numbers:
+        return apply(node.function, [*map(float, values)])
+    return _matrix_operation(node.function, values, [np.shape(value) for value in values])
 
 
 def _matrix_operation(function: str, values: list[Value], shapes: list[tuple[int, ...]]) -> Value:
@@ -127,14 +126,14 @@ def _matrix_operation(function: str, values: list[Value], shapes: list[tuple[int
 def magnitude(node: Expression, leaf_value: Callable[[Leaf], Value]) -> Value:
     """Return the size that an expression would have if none of its terms cancelled. Rounding is relative to this."""
     if not (isinstance(node, Call) and node.function in ("+", "-", "neg", "*", "/", MATRIX, ROW)):
-        return np.abs(value_of(node, leaf_value))
+        return abs(value_of(node, leaf_value))
     sizes = [magnitude(argument, leaf_value) for argument in node.arguments]
     if node.function in (MATRIX, ROW):
         return np.array(sizes)
     if node.function == "*":
-        return np.dot(*sizes)
+        return np.dot(*sizes) if np.ndarray in map(type, sizes) else sizes[0] * sizes[1]
     if node.function == "/":
-        return sizes[0] / np.maximum(np.abs(value_of(node.arguments[1], leaf_value)), 1e-300)
+        return sizes[0] / max(abs(value_of(node.arguments[1], leaf_value)), 1e-300)
     return sum(sizes)
 
 

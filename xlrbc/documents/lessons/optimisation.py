@@ -17,12 +17,11 @@ from xlrbc.documents.lessons.checks import Point, failure
 from xlrbc.documents.lessons.notation import Statement, Value, magnitude, shifted
 from xlrbc.errors import InputError, excerpt
 from xlrbc.model import calculus
-from xlrbc.model.evaluate import evaluate_complex
+from xlrbc.model.evaluate import COMPLEX_STEP, evaluate_complex
 from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, call, leaves
 from xlrbc.reference.arrays import Array
 
 _POINTS, _ATTEMPTS, _ITERATIONS = 2, 8, 60
-_COMPLEX_STEP = 1e-30
 # An unknown counts as zero below this share of its starting value.
 _VANISHED = 1e-9
 
@@ -90,9 +89,9 @@ class _Premises:
             for name in {leaf for leaf in leaves(residual) if leaf in self._column}:
 
                 def stepped(leaf: Leaf, name: Leaf = name) -> complex:
-                    return complex(float(point(leaf)), _COMPLEX_STEP * (leaf == name))
+                    return complex(float(point(leaf)), COMPLEX_STEP * (leaf == name))
 
-                slopes[row, self._column[name]] = evaluate_complex(residual, stepped).imag / _COMPLEX_STEP
+                slopes[row, self._column[name]] = evaluate_complex(residual, stepped).imag / COMPLEX_STEP
         return slopes
 
     def _solved_from(self, x: Array, *, proportional: bool = False) -> Array | None:
