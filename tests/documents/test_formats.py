@@ -17,7 +17,7 @@ from pypdf import PdfReader
 from support import EXAMPLES, ROOT, needs_libreoffice, refusal, run, written
 
 import xlrbc
-from xlrbc.documents.blocks import walk
+from xlrbc.documents.blocks import equation, walk
 from xlrbc.documents.content import read_document
 from xlrbc.documents.formats.html import as_html
 from xlrbc.documents.formats.pdf import TEMPLATE, as_pdf
@@ -106,7 +106,8 @@ def test_word_has_every_formula_as_a_native_equation_and_obeys_the_schema():
 
 @needs_libreoffice
 def test_libreoffice_reads_the_equations_of_a_word_file(tmp_path):
-    features = sample().blocks[:11]
+    two_lines = equation(r"\begin{aligned} L &= \sum_t \bigg\{ u \\ &\qquad + v \bigg\} \end{aligned}")
+    features = [*sample().blocks[:11], two_lines]
     write_files(editable_files(replace(sample(), blocks=features), Path("note.docx"), "a4"))
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
     subprocess.run(
@@ -116,6 +117,7 @@ def test_libreoffice_reads_the_equations_of_a_word_file(tmp_path):
     assert "∂" in text
     # LibreOffice prints this sign where it cannot parse an equation.
     assert "¿" not in text
+    assert not re.search(r"\\[{}]", text)
 
 
 def test_markdown_has_its_figures_and_keeps_a_label_as_text():

@@ -47,7 +47,21 @@ def _paired(nodes: Sequence[Node]) -> list[Node]:
         else:
             open_at += [len(done)] * (_delimiter(node).kind == "opening")
             done.append(node)
-    return done
+    return _with_lone_braces_fenced(done)
+
+
+def _with_lone_braces_fenced(nodes: list[Node]) -> list[Node]:
+    """A brace whose partner is on another line becomes a one-sided delimiter. As text, LibreOffice would show \\{."""
+    for index, node in enumerate(nodes):
+        brace, before, after = _delimiter(node), nodes[:index], nodes[index + 1 :]
+        if (brace.kind, brace.text) == ("opening", "{"):
+            return [*before, Node("fenced", "", (brace, Node("row", "", tuple(after)), EMPTY))]
+        if (brace.kind, brace.text) == ("closing", "}"):
+            # A sign at the start of the line stays outside, where it has its left operand.
+            start = next((i + 1 for i, x in enumerate(before[:3]) if x.kind in ("relation", "operator")), 0)
+            group = Node("fenced", "", (EMPTY, Node("row", "", tuple(before[start:])), brace))
+            return _with_lone_braces_fenced([*before[:start], group, *after])
+    return nodes
 
 
 def _row(nodes: Sequence[Node], font: str) -> str:
