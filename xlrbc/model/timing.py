@@ -23,6 +23,16 @@ class FirstOrderForm(NamedTuple):
     forward: tuple[str, ...]
     """The forward-looking variables: those that appear with a lead."""
 
+    @property
+    def state_rows(self) -> list[int]:
+        """The position of each state variable among the variables."""
+        return [self.variables.index(name) for name in self.lagged]
+
+    @property
+    def forward_rows(self) -> list[int]:
+        """The position of each forward-looking variable among the variables."""
+        return [self.variables.index(name) for name in self.forward]
+
     def with_auxiliaries(self, steady: Mapping[str, float]) -> dict[str, float]:
         """Extend the steady state of the declared variables to the auxiliary ones."""
         return {**steady, **{name: steady[base] for name, base in self.base.items()}}
