@@ -48,12 +48,17 @@ def _fallback_warning(config: BuildConfig, reason: str) -> str:
     return f"Warning: the file asks for order {stated}, but these results are of first order only: {reason}"
 
 
-def with_first_order_fallback(work: Callable[[BuildConfig], Result], config: BuildConfig) -> Result:
-    """Do `work`. If only the file asked for second order and that fails, repeat it at first order with a warning."""
+def with_first_order_fallback(
+    work: Callable[[BuildConfig], Result], config: BuildConfig, cause_of: Callable[[InputError], str] = str
+) -> Result:
+    """Do `work`. If only the file asked for second order and that fails, repeat it at first order with a warning.
+
+    `cause_of` gives the part of an error's message that is still true once the first order has succeeded.
+    """
     try:
         return work(config)
     except InputError as error:
         if config.order or not config.is_second_order:
             raise
-        reason = f"the second-order solution failed. {error}"
+        reason = f"the second-order solution failed. {cause_of(error)}"
     return work(replace(config, order=1, notes=(*config.notes, _fallback_warning(config, reason))))

@@ -1,6 +1,11 @@
-"""Symbolic derivatives, simplified just enough to be read in a cell. The reference solver never uses them."""
+"""Symbolic derivatives, simplified just enough to be read in a cell.
+
+The reference solver takes its own derivatives. The exception is an optimal-policy problem: its first-order conditions
+are derived with this module and then read by both solvers, so `reference/planner.py` tests them numerically.
+"""
 
 import math
+from collections.abc import Callable
 
 from xlrbc.model.expression import (
     COMPARISONS,
@@ -102,8 +107,8 @@ def _outer_derivative(node: Call) -> Expression:
         case "tan":
             return add(ONE, _power(node, TWO))
         case "asin" | "acos":
-            slope = divide(ONE, call("sqrt", subtract(ONE, _power(x, TWO))))
-            return slope if node.function == "asin" else negate(slope)
+            of_asin = divide(ONE, call("sqrt", subtract(ONE, _power(x, TWO))))
+            return of_asin if node.function == "asin" else negate(of_asin)
         case "atan":
             return divide(ONE, add(ONE, _power(x, TWO)))
         case "erf":
@@ -115,17 +120,38 @@ def _outer_derivative(node: Call) -> Expression:
     raise NotImplementedError(node.function)
 
 
-def derivative(node: Expression, symbol: Name) -> Expression:
+def _power_rule(node: Call, d_base: Expression, d_exponent: Expression, base_may_be_zero: bool) -> Expression:
+    """Return the derivative of a^b, which is b·a^(b − 1)·da + a^b·log(a)·db.
+
+    At a = 0 a spreadsheet cannot calculate 0^0 or log(0), although both terms have a limit. In just those cases the
+    formula then adds 1 to the base, which gives the limit.
+    """
+    base, exponent = node.arguments
+    in_power = in_logarithm = base
+    if base_may_be_zero and not isinstance(exponent, Number):
+        is_zero = call("==", base, ZERO)
+        in_power, in_logarithm = add(base, multiply(is_zero, call("==", exponent, ONE))), add(base, is_zero)
+    through_base = multiply(multiply(exponent, _power(in_power, _less_one(exponent))), d_base)
+    return add(through_base, multiply(multiply(node, call("log", in_logarithm)), d_exponent))
+
+
+def derivative(
+    node: Expression, symbol: Name, may_be_zero: Callable[[Expression], bool] = lambda _: False
+) -> Expression:
+    """Return the partial derivative in a dated symbol. At a kink it is the one that Dynare takes.
+
+    `may_be_zero` marks the bases of powers whose derivative needs the longer formula that also holds at zero.
+    """
     if not isinstance(node, Call):
         return ONE if node == symbol else ZERO
     if node.function in COMPARISONS or node.function == "sign":
         return ZERO
-    slopes = [derivative(argument, symbol) for argument in node.arguments]
-    if all(slope == ZERO for slope in slopes):
+    inner = [derivative(argument, symbol, may_be_zero) for argument in node.arguments]
+    if all(each == ZERO for each in inner):
         return ZERO
-    if len(slopes) == 1:
-        return negate(slopes[0]) if node.function == "neg" else multiply(slopes[0], _outer_derivative(node))
-    (a, b), (da, db) = node.arguments, slopes
+    if len(inner) == 1:
+        return negate(inner[0]) if node.function == "neg" else multiply(inner[0], _outer_derivative(node))
+    (a, b), (da, db) = node.arguments, inner
     match node.function:
         case "+":
             return add(da, db)
@@ -136,7 +162,6 @@ def derivative(node: Expression, symbol: Name) -> Expression:
         case "/":
             return subtract(divide(da, b), divide(multiply(a, db), _power(b, TWO)))
         case "^":
-            through_base = multiply(multiply(b, _power(a, _less_one(b))), da)
-            return add(through_base, multiply(multiply(node, call("log", a)), db))
+            return _power_rule(node, da, db, may_be_zero(a))
     first_wins, second_wins = (">", "<=") if node.function == "max" else ("<", ">=")
     return add(multiply(call(first_wins, a, b), da), multiply(call(second_wins, a, b), db))

@@ -49,6 +49,16 @@ def _ignore(_: BuildStep) -> None:
 class NotProvedError(InputError):
     """The workbook's results differ from those of the reference solver."""
 
+    def __init__(self, model: str, problem: str) -> None:
+        super().__init__(model, problem)
+        self.model, self.problem = model, problem
+
+    def __str__(self) -> str:
+        return (
+            f"{self.model}: the workbook could not be proved right at these values, so none was written. "
+            f"{self.problem} `xlrbc solve` still gives the solution."
+        )
+
 
 class LiveWorkbook:
     """A workbook that has been laid out and loaded into the calculation engine."""
@@ -92,11 +102,8 @@ class LiveWorkbook:
         ]
         self.recalculate(**{name: settings[name] for name in switches})
         report = verify_values(self.book, self.layout.results, reference, self.values)
-        if not report.ok:
-            raise NotProvedError(
-                f"{self.config.metadata.name}: the workbook could not be proved right at these values, so none was "
-                f"written. {report.problem} `xlrbc solve` still gives the solution."
-            )
+        if report.problem:
+            raise NotProvedError(self.config.metadata.name, report.problem)
         return report
 
 
@@ -117,7 +124,13 @@ def workbook_layout(config: BuildConfig, built: ModelSolution, *, for_student: b
 
 def proved_workbook(config: BuildConfig, starting: StepListener = _ignore) -> tuple[LiveWorkbook, Report]:
     """Return a calculated workbook that agrees with the reference solver, and the report of that comparison."""
-    return with_first_order_fallback(partial(_solve_and_prove, starting=starting), config)
+    return with_first_order_fallback(partial(_solve_and_prove, starting=starting), config, _cause_of)
+
+
+def _cause_of(error: InputError) -> str:
+    if isinstance(error, NotProvedError):
+        return f"Its cells could not be proved right: {error.problem} `xlrbc solve` still gives the second order."
+    return str(error)
 
 
 def _solve_and_prove(config: BuildConfig, starting: StepListener) -> tuple[LiveWorkbook, Report]:

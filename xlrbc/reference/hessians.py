@@ -30,10 +30,10 @@ def _error_function(x: float) -> tuple[float, float, float]:
     return math.erf(x), slope, -2 * x * slope
 
 
-# Each function's value, first derivative and second derivative.
+# Each function's value, first derivative and second derivative. As in Dynare, abs has the derivative 0 at 0.
 _FUNCTIONS: dict[str, Callable[[float], tuple[float, float, float]]] = {
     "neg": lambda x: (-x, -1, 0),
-    "abs": lambda x: (abs(x), math.copysign(1, x), 0),
+    "abs": lambda x: (abs(x), float(np.sign(x)), 0),
     "exp": lambda x: (math.exp(x), math.exp(x), math.exp(x)),
     "log": lambda x: (math.log(x), 1 / x, -1 / x**2),
     "log10": lambda x: (math.log10(x), 1 / (x * math.log(10)), -1 / (x**2 * math.log(10))),

@@ -1,5 +1,6 @@
 """What one part of a workbook is given, and what it gives back. No part sees another's builder."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,7 +9,10 @@ from typing import NamedTuple
 from xlrbc.config.build_config import BuildConfig
 from xlrbc.config.inputs import Input
 from xlrbc.contract.conditions import Condition
-from xlrbc.model.expression import Expression, Leaf
+from xlrbc.contract.tolerances import ZERO_TOLERANCE
+from xlrbc.model import calculus
+from xlrbc.model.evaluate import evaluate_complex
+from xlrbc.model.expression import Expression, Leaf, Name
 from xlrbc.model.timing import FirstOrderForm, first_order_form
 from xlrbc.reference.reported import FirstOrderSolution, ModelSolution
 from xlrbc.spreadsheet.formulas import quote, render
@@ -157,6 +161,16 @@ class SheetBuilder(PartOutput):
     def switch(self, name: str) -> str:
         """The cell that is TRUE when a switch is on, however that was typed."""
         return self.names(name, "on")
+
+    def derivative(self, expression: Expression, symbol: Name) -> Expression:
+        """Return a derivative that a cell can calculate even where a power has a base of zero in the steady state."""
+        return calculus.derivative(expression, symbol, self._is_zero_in_a_steady_state)
+
+    def _is_zero_in_a_steady_state(self, expression: Expression) -> bool:
+        def value_at(values: Mapping[str, float]) -> complex:
+            return evaluate_complex(expression, lambda x: values.get(self.form.base.get(x.name, x.name), math.nan))
+
+        return any(abs(value_at(each.values)) <= ZERO_TOLERANCE for each in (self.steady, *self.steady.earlier))
 
     def formula(self, expression: Expression, name_of: Callable[[Leaf], str] | None = None) -> str:
         return render(expression, name_of or self.name_of, self._set_aside)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 from xlrbc.contract import conditions
-from xlrbc.model.calculus import derivative
 from xlrbc.model.expression import ZERO, Expression, Name, leaves
 from xlrbc.model.model import Equation
 from xlrbc.model.timing import as_written
@@ -51,9 +50,9 @@ def _second_derivatives(builder: SheetBuilder, equation: Equation) -> dict[tuple
     symbols = [x for x in dict.fromkeys(leaves(equation.residual)) if isinstance(x, Name) and x.name in dated]
     found = {}
     for position, symbol in enumerate(symbols):
-        slope = derivative(equation.residual, symbol)
+        slope = builder.derivative(equation.residual, symbol)
         for other in symbols[position:]:
-            if (second := derivative(slope, other)) != ZERO:
+            if (second := builder.derivative(slope, other)) != ZERO:
                 found[symbol, other] = second
     return found
 

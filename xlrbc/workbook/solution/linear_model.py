@@ -4,7 +4,6 @@ from functools import partial
 from typing import NamedTuple
 
 from xlrbc.contract import conditions
-from xlrbc.model.calculus import derivative
 from xlrbc.model.expression import ZERO, Leaf, Name, leaves
 from xlrbc.model.model import Equation
 from xlrbc.model.readable import readable_equation
@@ -66,7 +65,7 @@ def _slopes(builder: SheetBuilder, page: Page, index: int, equation: Equation) -
     symbols = dict.fromkeys(leaf for leaf in leaves(equation.residual) if isinstance(leaf, Name) and leaf.name in dated)
     cells, first = {}, page.area()
     for symbol in symbols:
-        slope = derivative(equation.residual, symbol)
+        slope = builder.derivative(equation.residual, symbol)
         if slope == ZERO:
             continue
         written = as_written(builder.model, symbol)

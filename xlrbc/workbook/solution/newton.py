@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from xlrbc.contract import conditions
 from xlrbc.contract.tolerances import MAX_CONDITION_NUMBER
-from xlrbc.model.calculus import derivative, subtract
+from xlrbc.model.calculus import subtract
 from xlrbc.model.domain import required_positive
 from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, is_linear, names_in, rewrite
 from xlrbc.model.model import SteadyProblem
@@ -33,7 +33,7 @@ def lay_out_newton(
     for index, name in held:
         residuals[index] = subtract(Name(name), Number(start(builder.context.built)[name]))
         equations[index] = f"{name} keeps its level (unit root)"
-    slopes = [[derivative(f, Name(x)) if x in names_in(f) else ZERO for x in variables] for f in residuals]
+    slopes = [[builder.derivative(f, Name(x)) if x in names_in(f) else ZERO for x in variables] for f in residuals]
     used = list(dict.fromkeys(name for f in residuals for name in names_in(f) if name not in variables))
     positive = {
         name for name in required_positive(residuals) if name in variables and start(builder.context.built)[name] > 0

@@ -5,7 +5,7 @@ from functools import reduce
 
 from xlrbc.contract.conditions import CAUTION, SHORT_HORIZON
 from xlrbc.contract.tolerances import CONVERGENCE_TOLERANCE
-from xlrbc.model.calculus import add, derivative, multiply
+from xlrbc.model.calculus import add, multiply
 from xlrbc.model.expression import ZERO, Expression, Name, Steady, call, leaves, rewrite
 from xlrbc.model.model import Equation
 from xlrbc.model.timing import first_order_form
@@ -30,7 +30,9 @@ def _linearised(builder: SheetBuilder, equation: Equation) -> Equation:
     terms: list[Expression] = [ZERO]
     for symbol in dict.fromkeys(leaves(equation.residual)):
         if isinstance(symbol, Name) and symbol.name in dated:
-            slope = rewrite(derivative(equation.residual, symbol), lambda x: Steady(x.name) if x.name in dated else x)
+            slope = rewrite(
+                builder.derivative(equation.residual, symbol), lambda x: Steady(x.name) if x.name in dated else x
+            )
             terms.append(multiply(slope, call("-", symbol, Steady(symbol.name))))
     return replace(equation, left=reduce(add, terms), right=ZERO)
 

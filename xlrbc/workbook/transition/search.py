@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
-from xlrbc.model.calculus import derivative
 from xlrbc.model.domain import required_positive
 from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, leaves
 from xlrbc.model.timing import FirstOrderForm, as_written
@@ -56,7 +55,7 @@ class StackedNewtonSolver:
 
         def derivatives(names: Sequence[str], offset: int) -> list[list[Expression]]:
             return [
-                [derivative(f, Name(x, offset)) if Name(x, offset) in used else ZERO for x in names]
+                [builder.derivative(f, Name(x, offset)) if Name(x, offset) in used else ZERO for x in names]
                 for f in self.residuals
                 for used in [set(leaves(f))]
             ]
