@@ -87,20 +87,34 @@ def failed_check(quantity: str) -> str:
     return f"The formula of {quantity} does not satisfy its check. Correct one of the two in model.toml."
 
 
-def size_of_terms(node: Expression, size_of: Callable[[Leaf], Expression], absolute: str = "abs") -> Expression:
+def undefined_check(quantity: str) -> str:
+    return (
+        f"The check of {quantity} has no value, although {quantity} has one. The check divides by zero, takes a root "
+        "or a logarithm of a negative number, or uses a result that does not exist. Correct it in model.toml."
+    )
+
+
+def size_of_terms(
+    node: Expression,
+    size_of: Callable[[Leaf], Expression],
+    absolute: str = "abs",
+    size_of_power: Callable[[Call], Expression] | None = None,
+) -> Expression:
     """Return the largest term of the multiplied-out expression, which is the scale of its relative residual."""
     if isinstance(node, Number):
         return Number(abs(node.value))
     if not isinstance(node, Call):
         return size_of(node)
     if node.function in ("+", "-", "max", "min", "neg", "abs", "*"):
-        first, *others = (size_of_terms(argument, size_of, absolute) for argument in node.arguments)
+        first, *others = (size_of_terms(argument, size_of, absolute, size_of_power) for argument in node.arguments)
         if not others or others[0] == (ONE if node.function == "*" else ZERO):
             return first
         return call("*" if node.function == "*" else "max", first, *others)
     if node.function == "/":
-        above = size_of_terms(node.arguments[0], size_of, absolute)
+        above = size_of_terms(node.arguments[0], size_of, absolute, size_of_power)
         return call("*", above, call(absolute, call("/", ONE, node.arguments[1])))
+    if size_of_power and node.function in ("^", "sqrt"):
+        return size_of_power(node)
     # These can be zero by rounding alone, as the logarithm of 1 is.
     at_most_one = node.function not in ("^", "exp", "sqrt")
     return call("max", ONE, call(absolute, node)) if at_most_one else call(absolute, node)

@@ -23,9 +23,11 @@ MAX_CONDITION_NUMBER = 1e12
 LARGEST_SHOCK = 1e50
 # How far the correlations that the Cholesky factor implies may be from the stated ones.
 CORRELATION_TOLERANCE = 1e-9
-# A steady state nearer to zero than this is a rounded zero, and has no percentages.
-ZERO_TOLERANCE = 1e-10
-# A standard deviation below this share of the largest one counts as zero, so its variable has no correlations.
+# A steady state is a rounded zero, and has no percentages, if it is nearer to zero than both this number and this
+# share of its variable's scale (see scales.py).
+ZERO_TOLERANCE, ROUNDED_ZERO_SHARE = 1e-10, 1e-6
+# A standard deviation counts as zero, so that its variable has no correlations, if it is below this share of the
+# largest one, both as they are reported and when each is divided by its variable's scale.
 ZERO_SD_TOLERANCE = 1e-7
 # An impulse response below this share of the shock's largest one is rounding error, and is not drawn.
 NOISE_TOLERANCE = 1e-12

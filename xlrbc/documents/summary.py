@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from xlrbc.contract.tolerances import ZERO_TOLERANCE
 from xlrbc.documents.blocks import math_run
 from xlrbc.documents.figures import Content, ticks
 from xlrbc.documents.typesetter import Typesetter, usable_symbols
@@ -11,6 +10,7 @@ from xlrbc.model.expression import Call, Expression, Name, is_linear, names_in
 from xlrbc.operations.building import LiveWorkbook
 from xlrbc.spreadsheet.grid import Range, Scalar
 from xlrbc.verify.compare import value_at
+from xlrbc.workbook.builder import first_order_solution
 from xlrbc.workbook.moments.tables import STATISTICS
 from xlrbc.workbook.tabs import WORKINGS
 
@@ -41,10 +41,11 @@ class Summary:
     def unit(self, name: str) -> str:
         if self.model.transition:
             return "level"
+        is_zero = first_order_solution(self.builder.context.built).is_zero(name)
         if self.metadata.units.as_fractions:
-            is_difference = name in self.metadata.units.in_points or not self.builder.steady.values[name]
+            is_difference = name in self.metadata.units.in_points or is_zero
             return "percentage points" if is_difference else "% of steady state"
-        if self.builder.config.settings["as_percent"] and abs(self.builder.steady.values[name]) > ZERO_TOLERANCE:
+        if self.builder.config.settings["as_percent"] and not is_zero:
             return "% of steady state"
         return "log deviation" if self.model.options.loglinear else "deviation"
 

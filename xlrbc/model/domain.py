@@ -21,6 +21,17 @@ def required_positive(expressions: Iterable[Expression]) -> set[str]:
     return found
 
 
+def required_nonzero(expressions: Iterable[Expression]) -> set[str]:
+    """The names that stand alone, or as factors, under a logarithm or in a denominator."""
+    found: set[str] = set()
+    for node in expressions:
+        if isinstance(node, Call):
+            found |= required_nonzero(node.arguments)
+            if node.function in ("log", "log10", "/"):
+                found |= _factors(node.arguments[-1])
+    return found
+
+
 def _factors(node: Expression) -> set[str]:
     if isinstance(node, Call) and node.function in ("*", "/"):
         return _factors(node.arguments[0]) | _factors(node.arguments[1])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from xlrbc.contract.tolerances import LAGS, UNIT_ROOT_THRESHOLD
+from xlrbc.contract.tolerances import LAGS, UNIT_ROOT_THRESHOLD, ZERO_SD_TOLERANCE
 from xlrbc.reference.arrays import Array
 from xlrbc.reference.solver import StateSpaceSolution
 
@@ -19,14 +19,20 @@ class Moments(NamedTuple):
     covariance: Array
     """[h, i, j] is cov(xᵢ(t + h), xⱼ(t)), for h up to `LAGS`."""
     variance_by_shock: Array
+    noise_scale: Array | float = 0.0
+    """For each variable, the result of `noise_scales`."""
 
     @property
     def sd(self) -> Array:
         return np.asarray(np.sqrt(np.maximum(np.diag(self.covariance[0]), 0)))
 
+    @property
+    def _moving_sd(self) -> Array:
+        return np.where(self.sd > ZERO_SD_TOLERANCE * self.noise_scale, self.sd, np.nan)
+
     def correlation(self, lead: int) -> Array:
         """[i, j] is corr(xᵢ(t + lead), xⱼ(t)); NaN for a variable that does not move."""
-        sd = np.where(self.sd > 1e-12 * np.nanmax(self.sd, initial=0), self.sd, np.nan)
+        sd = self._moving_sd
         return np.asarray((self.covariance[lead] if lead >= 0 else self.covariance[-lead].T) / np.outer(sd, sd))
 
     @property
@@ -35,15 +41,28 @@ class Moments(NamedTuple):
 
     @property
     def variance_shares(self) -> Array:
-        """[i, j] is the share of xᵢ's variance that shock j causes."""
-        with np.errstate(all="ignore"):
-            return np.asarray(self.variance_by_shock / self.sd[:, None] ** 2)
+        """[i, j] is the share of xᵢ's variance that shock j causes; NaN for a variable that does not move."""
+        return np.asarray(self.variance_by_shock / self._moving_sd[:, None] ** 2)
 
 
 def population_moments(solution: StateSpaceSolution, hp_lambda: float, units: Array | None = None) -> Moments:
-    observation = solution.observation if units is None else solution.observation / units[:, None]
-    system = solution.transition, solution.impact @ solution.shock_factor, observation
-    return _filtered(*system, hp_lambda) if hp_lambda else _unfiltered(*system)
+    """Return the moments of the declared variables, with each deviation divided by its entry in `units`."""
+    units = np.ones(len(solution.model.variables)) if units is None else units
+    system = solution.transition, solution.impact @ solution.shock_factor, solution.observation / units[:, None]
+    moments = _filtered(*system, hp_lambda) if hp_lambda else _unfiltered(*system)
+    return moments._replace(noise_scale=noise_scales(solution, moments.sd, units))
+
+
+def noise_scales(solution: StateSpaceSolution, sd: Array, units: Array) -> Array:
+    """Return, for each variable, the standard deviation beside which its own may be a rounding error.
+
+    That is the largest one among the variables and the shocks. Where the variables differ in scale, it is what the
+    variable would have if, relative to its scale, it were as volatile as the most volatile one.
+    """
+    scales = np.array([solution.variable_scales[name] for name in solution.model.variables]) / units
+    largest_shock = np.linalg.norm(solution.shock_factor, axis=1).max(initial=0)
+    largest_relative = np.nanmax(sd / scales, initial=min(1.0, largest_shock))
+    return np.asarray(np.minimum(np.nanmax(sd, initial=largest_shock), largest_relative * scales))
 
 
 def _filtered(transition: Array, impact: Array, observation: Array, hp_lambda: float) -> Moments:

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from xlrbc.config.quantities import ResultKey
-from xlrbc.contract.conditions import failed_check, gap_between, violation_of
+from xlrbc.config.metadata import ModelMetadata
+from xlrbc.config.quantities import SECOND_ORDER_RESULTS, Quantity, ResultKey
+from xlrbc.contract.conditions import failed_check, gap_between, undefined_check, violation_of
 from xlrbc.contract.tolerances import STATED_STEADY_TOLERANCE
 from xlrbc.errors import InputError
 from xlrbc.model.evaluate import evaluate, evaluate_complex
-from xlrbc.model.expression import Expression, Leaf, Name
+from xlrbc.model.expression import Expression, Leaf, Name, names_in
 from xlrbc.reference.arrays import Array
 from xlrbc.reference.reported import FirstOrderSolution, ModelSolution
 from xlrbc.reference.steady_state import with_final_exogenous
@@ -47,6 +48,17 @@ def _result(solution: ModelSolution, key: ResultKey, period: int) -> float:
     return _on_path(solution, key[1], period) if period <= solution.config.periods else math.nan
 
 
+def check_needs_second_order(metadata: ModelMetadata, quantity: Quantity) -> bool:
+    """Whether a quantity or its check uses a mean or a correction for risk, directly or through other quantities."""
+    used = {name for formula in (quantity.formula, *(quantity.check or ())) for name in names_in(formula)}
+    # A formula uses only the quantities before it.
+    for other in reversed(metadata.quantities.values()):
+        if other.name in used:
+            used.update(names_in(other.formula))
+    results = (result for each in metadata.quantities.values() for result in each.results.items())
+    return any(name in used and key[0] in SECOND_ORDER_RESULTS for name, key in results)
+
+
 def quantity_values(solution: ModelSolution) -> dict[str, float | Array]:
     """Return each quantity by name: a number, or for a series an array from period 1. NaN means no value."""
     config, model = solution.config, solution.config.model
@@ -82,8 +94,12 @@ def quantity_values(solution: ModelSolution) -> dict[str, float | Array]:
             values[name] = np.array([value_in(t, quantity.formula) for t in range(1, config.periods + 1)])
             continue
         values[name] = value_in(0, quantity.formula)
-        if quantity.check and value_in(0, gap_between(*quantity.check)) > STATED_STEADY_TOLERANCE:
-            raise InputError(f"{quantity.place}: {failed_check(name)}")
+        if not quantity.check or math.isnan(values[name]):
+            continue
+        if config.is_second_order or not check_needs_second_order(config.metadata, quantity):
+            gap = value_in(0, gap_between(*quantity.check))
+            if not gap <= STATED_STEADY_TOLERANCE:
+                raise InputError(f"{quantity.place}: {(undefined_check if math.isnan(gap) else failed_check)(name)}")
     return values
 
 

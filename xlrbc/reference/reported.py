@@ -12,13 +12,14 @@ from xlrbc.config.inputs import FROM_DATA
 from xlrbc.config.settings import initial_value_states
 from xlrbc.contract import conditions
 from xlrbc.contract.conditions import ConditionError
-from xlrbc.contract.tolerances import ZERO_TOLERANCE
+from xlrbc.contract.scales import variables_that_can_be_zero
 from xlrbc.errors import InputError
 from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import Name
 from xlrbc.reference.arrays import Array
 from xlrbc.reference.moments import Moments, population_moments
 from xlrbc.reference.samples import SolowResidual, solow_residual
+from xlrbc.reference.scales import is_rounded_zero
 from xlrbc.reference.solver import StateSpaceSolution, solve
 from xlrbc.reference.steady_state import SteadyState, steady_state, with_final_exogenous
 from xlrbc.reference.transition import PerfectForesightSolution, exact_horizon, exact_responses, solve_transition
@@ -57,10 +58,19 @@ class FirstOrderSolution:
     def values(self) -> dict[str, float]:
         return self.solution.values
 
+    @cached_property
+    def variables_that_can_be_zero(self) -> set[str]:
+        model = self.config.model
+        return variables_that_can_be_zero(model, model.steady.equations, self.config.metadata.units.positive)
+
+    def is_zero(self, name: str) -> bool:
+        """Whether a steady state is zero or a rounded zero, so that it has no percentages."""
+        return is_rounded_zero(self.values[name], self.solution.variable_scales.get(name, 1.0))
+
     def unit(self, name: str) -> float:
-        """Return the divisor that converts a variable's absolute deviation into the reported units."""
-        units, level = self.config.metadata.units, self.values[name]
-        if name in units.in_points or (abs(level) <= ZERO_TOLERANCE and name not in units.positive):
+        """Return the divisor that converts a deviation into the reported units. It is positive, to keep the sign."""
+        units, level = self.config.metadata.units, abs(self.values[name])
+        if name in units.in_points or self.is_zero(name):
             return 1.0
         if self.config.settings.get("as_percent"):
             return level / 100

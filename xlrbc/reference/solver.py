@@ -18,9 +18,10 @@ from xlrbc.reference.arrays import Array
 from xlrbc.reference.derivatives import balance, is_singular, jacobian
 from xlrbc.reference.diagnosis import explosive_process
 from xlrbc.reference.qz import ordered_qz
+from xlrbc.reference.scales import variable_scales
 from xlrbc.reference.steady_state import SteadyState
 
-# A steady state below this is no guide to how far its variable moves.
+# A steady state below both this number and this share of its scale is no guide to how far its variable moves.
 _ZERO_LEVEL = 1e-6
 
 
@@ -41,6 +42,8 @@ class StateSpaceSolution(NamedTuple):
     """The lower Cholesky factor of the shocks' covariance."""
     scales: tuple[Array, Array]
     """Scale factors for the equations and the variables, which bring the derivatives near 1."""
+    variable_scales: dict[str, float]
+    """The scale of each declared variable, as `contract/scales.py` defines it."""
 
     @property
     def values(self) -> dict[str, float]:
@@ -117,8 +120,9 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
         if not np.isfinite(row).all():
             raise conditions.FINITE_DERIVATIVES.error(equation.line, f"It is {equation.label}.")
     lagged = [form.variables.index(name) for name in form.lagged]
-    sizes = {name: abs(values[name]) for name in form.variables}
-    levels = np.array([x if x > (0.0 if name in positive else _ZERO_LEVEL) else 1.0 for name, x in sizes.items()])
+    scales = variable_scales(model, model.steady.equations, steady.values, positive)
+    levels = np.abs([values[name] for name in form.variables])
+    levels[levels <= _ZERO_LEVEL * np.minimum(1, [scales.get(form.base[name], 1.0) for name in form.variables])] = 1
     rows, columns = balance(np.maximum.reduce([np.abs(slope) for slope in jacobians.values()]) * levels)
     columns = columns * levels
     past, present, future = (rows[:, None] * slope * columns for slope in jacobians.values())
@@ -133,7 +137,9 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
     rule = -np.linalg.solve(today, np.hstack([past[:, lagged], rows[:, None] * shock_jacobian]))
     policy = columns[:, None] * rule / np.append(columns[lagged], np.ones(len(model.shocks)))
     factor = _shock_factor(model, steady.values)
-    return StateSpaceSolution(model, form, steady, jacobians, shock_jacobian, policy, roots, factor, (rows, columns))
+    return StateSpaceSolution(
+        model, form, steady, jacobians, shock_jacobian, policy, roots, factor, (rows, columns), scales
+    )
 
 
 _WALRAS = (
@@ -172,10 +178,11 @@ def _stable_solution(
 
 def _trend_advice(model: Model, steady: SteadyState, error: ConditionError) -> str:
     """Name a variable whose own equation makes it grow without bound."""
+    if error.condition not in (conditions.NOT_TOO_FEW_ROOTS, conditions.RANK):
+        return ""
     form = first_order_form(model)
-    values = form.with_auxiliaries(steady.values)
-    found = explosive_process(form.equations, values, form.variables)
-    return f" {found}" if found and error.condition in (conditions.NOT_TOO_FEW_ROOTS, conditions.RANK) else ""
+    found = explosive_process(form.equations, form.with_auxiliaries(steady.values), form.variables)
+    return f" {found}" if found else ""
 
 
 def _timing_advice(model: Model, steady: SteadyState) -> str:

@@ -19,6 +19,7 @@ from xlrbc.reference.arrays import Array
 from xlrbc.reference.derivatives import is_singular, jacobian
 from xlrbc.reference.newton import VectorFunction, damped_newton, newton_homotopy, triangular_blocks, trust_region
 from xlrbc.reference.planner import fit_multipliers, verify_first_order_conditions
+from xlrbc.reference.scales import is_rounded_zero, variable_scales
 
 _GUESSES_FOR_OPEN_STEPS = (1.0, 0.3, 0.9, 0.05, 3.0, 30.0)
 _DEFAULT_GUESSES = (0.3, -0.5, -1.0, 0.9, 2.0)
@@ -93,9 +94,15 @@ def _one_stage(model: Model, problem: SteadyProblem, values: dict[str, float], n
     for index, name in held:
         searched[index] = replace(searched[index], left=Name(name), right=Number(values[name]))
     by_newton = is_searched and _solve(model, searched, values)
+    # Under optimal policy, the equations that the steady_state_model block has replaced are the ones left to test.
+    dynamic_advice = (
+        "Derive the steady_state_model block again: it must solve the equations at any value of the instruments."
+        if model.planner
+        else "Make the [static] equation agree with this [dynamic] one."
+    )
     for equations, advice in (
         (problem.equations, "Derive the steady_state_model block again."),
-        (problem.dynamic_only, "Make the [static] equation agree with this [dynamic] one."),
+        (problem.dynamic_only, dynamic_advice),
     ):
         if equations and not (worst := _largest_residual(model, equations, values))[1] <= STATED_STEADY_TOLERANCE:
             raise _failure(worst[0], values, "The stated steady state does not solve", advice)
@@ -160,10 +167,14 @@ def _residuals(equations: Sequence[Equation], values: Mapping[str, float]) -> Ar
 def _largest_residual(
     model: Model, equations: Sequence[Equation], values: Mapping[str, float]
 ) -> tuple[Equation, float]:
+    """Return the equation with the largest residual relative to its largest term, and that relative residual."""
+    zeros = {name for name in (*model.variables, *model.shocks) if abs(values[name]) <= ZERO_TOLERANCE}
+    if tiny := [name for name in model.variables if name in zeros and values[name]]:
+        scales = variable_scales(model, equations, values)
+        zeros -= {name for name in tiny if not is_rounded_zero(values[name], scales[name])}
+
     def size_of(leaf: Leaf) -> Expression:
-        size = abs(values[leaf.name])
-        is_rounded_zero = size <= ZERO_TOLERANCE and leaf.name in (*model.variables, *model.shocks)
-        return Number(1.0 if is_rounded_zero else size)
+        return Number(1.0 if leaf.name in zeros else abs(values[leaf.name]))
 
     def error(equation: Equation) -> float:
         residual = abs(evaluate(equation.residual, values))

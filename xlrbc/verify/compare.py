@@ -1,7 +1,7 @@
 """Compares a workbook's formulas with those that xlrbc writes, and its numbers with the reference solver's."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -121,15 +121,22 @@ def _array_difference(ours: Book, found: Book, sheet: str, corner: Position) -> 
     return (f"was overwritten: it is part of the array {area.label}", Range(sheet, *intruder)) if intruder else None
 
 
+def _by_cell(entry: Expected) -> Iterator[tuple[float, float, bool]]:
+    """Return each cell's expected value, the scale of its difference, and whether it may hold text."""
+    targets = np.asarray(entry.values, dtype=float)
+    sizes = np.where(np.isfinite(targets), np.abs(targets), 0)
+    largest = np.minimum.outer(sizes.max(axis=1), sizes.max(axis=0)) if entry.has_mixed_units else sizes.max(initial=0)
+    columns = targets, np.maximum(entry.scale, largest), entry.may_be_text
+    return zip(*(np.full(targets.shape, each).ravel().tolist() for each in columns), strict=True)
+
+
 def compare_values(book: Book, cells: Mapping[Key, Range], expected: Mapping[Key, Expected], values: Values) -> Report:
     """Compare each result cell with its expected value, and report the first that differs."""
     count, largest, first_wrong = 0, 0.0, None
     for key, area in cells.items():
         entry = expected[key]
-        targets = np.asarray(entry.values, dtype=float).ravel()
-        scale = float(max(entry.scale, np.abs(targets[np.isfinite(targets)]).max(initial=0)))
         sheet = values.get(area.sheet, {})
-        for position, target in zip(area.positions(), targets.tolist(), strict=True):
+        for position, (target, scale, may_be_text) in zip(area.positions(), _by_cell(entry), strict=True):
             actual = sheet.get(position)
             if math.isinf(target):
                 continue
@@ -139,7 +146,7 @@ def compare_values(book: Book, cells: Mapping[Key, Range], expected: Mapping[Key
                 largest = max(largest, difference)
                 right = difference <= VERIFY_TOLERANCE
             else:
-                right = isinstance(actual, str) and not is_error(actual) and (math.isnan(target) or entry.may_be_text)
+                right = isinstance(actual, str) and not is_error(actual) and (math.isnan(target) or may_be_text)
             if not right and not first_wrong:
                 first_wrong = Range(area.sheet, *position), actual, target
     if not first_wrong:

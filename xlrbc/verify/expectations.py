@@ -1,18 +1,20 @@
 """Computes the expected value of each result cell from the reference solution."""
 
 from collections.abc import Collection, Iterator
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from xlrbc.config.inputs import FROM_DATA, TYPED
 from xlrbc.config.settings import initial_value_states
-from xlrbc.contract.tolerances import LEADS, UNIT_ROOT_THRESHOLD, ZERO_SD_TOLERANCE
+from xlrbc.contract.tolerances import LEADS, QZ_CRITERIUM, UNIT_ROOT_THRESHOLD, VERIFY_TOLERANCE, ZERO_SD_TOLERANCE
 from xlrbc.methods.modules import expected_cells
 from xlrbc.model.evaluate import evaluate
 from xlrbc.reference import samples
-from xlrbc.reference.arrays import NO_NUMBER, NOT_COMPARED, Array
+from xlrbc.reference.arrays import NO_NUMBER, Array
 from xlrbc.reference.draws import seeded_normals
+from xlrbc.reference.moments import noise_scales
 from xlrbc.reference.quantities import quantity_values
 from xlrbc.reference.reported import FirstOrderSolution, ModelSolution
 from xlrbc.verify.diagrams import diagram_expectations, phase_expectations
@@ -60,10 +62,10 @@ def expectations(
 
 def _solution(reference: FirstOrderSolution) -> Expectations:
     solution, model = reference.solution, reference.config.model
-    yield from zip([("slopes_past",), ("slopes_today",), ("slopes_future",)], solution.jacobians.values(), strict=True)
-    yield ("slopes_shocks",), solution.shock_jacobian
-    yield ("stable_roots",), len(solution.form.lagged)
-    yield ("policy",), solution.policy_table
+    matrices = *solution.jacobians.values(), solution.shock_jacobian, solution.policy_table
+    keys = "slopes_past", "slopes_today", "slopes_future", "slopes_shocks", "policy"
+    yield from (((key,), Expected(each, has_mixed_units=True)) for key, each in zip(keys, matrices, strict=True))
+    yield ("stable_roots",), np.count_nonzero(np.abs(solution.roots) < QZ_CRITERIUM)
     for shock, response in reference.responses.items():
         yield from ((("irf", name, shock), column) for name, column in zip(model.variables, response.T, strict=True))
     yield from phase_expectations(reference)
@@ -73,7 +75,7 @@ def _second_order(reference: FirstOrderSolution) -> Expectations:
     solution = reference.second_order
     moduli = np.abs(np.linalg.eigvals(reference.solution.transition))
     may_be_text = bool(((moduli > _TOO_SLOW_FOR_A_MEAN) & (moduli < UNIT_ROOT_THRESHOLD)).any())
-    yield ("second_order_policy",), solution.policy_table
+    yield ("second_order_policy",), Expected(solution.policy_table, has_mixed_units=True)
     for index, name in enumerate(reference.config.model.variables):
         yield ("risk", name), solution.risk[index]
         yield ("mean", name), Expected(solution.mean[index], may_be_text)
@@ -102,7 +104,8 @@ def _simulation(reference: FirstOrderSolution, random_shocks: Array | None) -> E
         pruned = reference.second_order.pruned_path(shocks, start, reference.inherited())
         yield from ((("pruned", name), column) for name, column in zip(model.variables, pruned.T, strict=True))
     cycles = samples.hp_cycle(path, config.hp_lambda)
-    sd, output = _with_shocks(samples.sd(cycles), reference), reference.index(config.metadata.output)
+    sd, output = samples.sd(cycles), reference.index(config.metadata.output)
+    volatility = _Volatility(sd, noise_scales(reference.solution, sd, reference.units), np.zeros(len(sd), dtype=bool))
     autocorrelation, with_output = (
         samples.correlation(cycles, cycles, 1),
         samples.correlation(cycles, cycles[:, [output]]),
@@ -110,65 +113,78 @@ def _simulation(reference: FirstOrderSolution, random_shocks: Array | None) -> E
     for index, name in enumerate(model.variables):
         yield ("sim", name), path[:, index]
         yield ("sim_start", name), first[index]
-        for statistic, value in _statistics(sd, index, output, autocorrelation[index], with_output[index]).items():
+        for statistic, value in volatility.statistics(
+            index, output, autocorrelation[index], with_output[index]
+        ).items():
             yield ("sample", statistic, name), value
     shown = path[:LEVEL_PERIODS]
     for name, growth in config.metadata.trend.items():
         rates = [evaluate(growth, reference.values | dict(zip(model.variables, row, strict=True))) for row in shown]
-        yield ("level", name), reference.values[name] * (1 + shown[:, reference.index(name)]) * np.exp(np.cumsum(rates))
+        detrended = reference.values[name] + abs(reference.values[name]) * shown[:, reference.index(name)]
+        yield ("level", name), detrended * np.exp(np.cumsum(rates))
 
 
-def _with_shocks(sd: Array, reference: FirstOrderSolution) -> Array:
-    """Append the shocks' standard deviations. A variable counts as constant relative to the largest of them all."""
-    return np.append(sd, np.linalg.norm(reference.solution.shock_factor, axis=1))
+class _Volatility(NamedTuple):
+    """The variables' standard deviations, and what they imply for the statistics that divide by them."""
+
+    sd: Array
+    noise_scale: Array
+    may_be_infinite: NDArray[np.bool_]
+    """Whether the workbook may call a variance infinite, although the reference solver found it finite."""
+
+    def statistic(self, values: ArrayLike, *divisors: int) -> Expected:
+        """Expect a statistic that is defined only if none of the variables `divisors` is constant."""
+        rows = list(divisors)
+        with np.errstate(all="ignore"):
+            margin = float((self.sd[rows] / (ZERO_SD_TOLERANCE * self.noise_scale[rows])).min())
+        if not margin > 1 / 100:
+            return Expected(np.full(np.shape(values), NO_NUMBER))
+        if margin > 100:
+            return Expected(values, self.may_be_infinite[rows].any())
+        # Near the threshold, rounding decides whether the variable is constant. If the cell has a number, the
+        # variance's rounding error, of some 1e-15 of the largest variance, limits its accuracy.
+        return Expected(values, True, 1e-15 / (ZERO_SD_TOLERANCE * margin) ** 2 / VERIFY_TOLERANCE)
+
+    def statistics(self, index: int, output: int, autocorrelation: float, with_output: float) -> dict[str, Expected]:
+        sd, may_be_text = self.sd, self.may_be_infinite[index]
+        # The square root turns a variance's rounding error of 1e-16 into one of 1e-8.
+        noise = 10 * self.noise_scale[index] if sd[index] < ZERO_SD_TOLERANCE * self.noise_scale[index] else 0.0
+        with np.errstate(all="ignore"):
+            ratio = self.statistic(sd[index] / sd[output], output)
+            ratio_scale = float(np.nan_to_num(noise / sd[output], posinf=0))
+        return {
+            "sd": Expected(sd[index], may_be_text, max(1.0, noise)),
+            "relative_sd": ratio._replace(
+                may_be_text=ratio.may_be_text or may_be_text, scale=np.maximum(ratio.scale, ratio_scale)
+            ),
+            "autocorr": self.statistic(autocorrelation, index),
+            "corr": self.statistic(with_output, index, output),
+        }
 
 
-def _where_defined(value: ArrayLike, sd: Array, *variables: int) -> ArrayLike:
-    """Return a statistic that is defined only if none of these variables is constant."""
-    largest = np.nanmax(sd, initial=0)
-    smallest = sd[list(variables)].min()
-    if np.isnan(smallest) or smallest <= ZERO_SD_TOLERANCE / 100 * largest:
-        return np.full(np.shape(value), NO_NUMBER)
-    return value if smallest > 100 * ZERO_SD_TOLERANCE * largest else np.full(np.shape(value), NOT_COMPARED)
+def _may_be_infinite(reference: FirstOrderSolution) -> NDArray[np.bool_]:
+    """Return, for each variable, whether the workbook's doubling may fail to find its finite variance."""
+    moduli = np.abs(np.linalg.eigvals(reference.solution.transition))
+    is_doubtful = ((moduli > _NEARLY_A_UNIT_ROOT) & (moduli <= UNIT_ROOT_THRESHOLD)).any()
+    return np.full(len(reference.config.model.variables), is_doubtful)
 
 
-def _statistics(
-    sd: Array, index: int, output: int, autocorrelation: float, with_output: float, *, may_be_text: bool = False
-) -> dict[str, Expected]:
-    with np.errstate(all="ignore"):
-        ratio = sd[index] / sd[output]
-    # The square root turns a variance's rounding error of 1e-16 into one of 1e-8.
-    largest = float(np.nanmax(sd, initial=0))
-    noise = 10 * largest if sd[index] < ZERO_SD_TOLERANCE * largest else 1.0
-    return {
-        "sd": Expected(sd[index], may_be_text, max(1.0, noise)),
-        "relative_sd": Expected(
-            _where_defined(ratio, sd, output),
-            may_be_text,
-            max(1.0, noise / sd[output]) if noise != 1 and sd[output] else 1,
-        ),
-        "autocorr": Expected(_where_defined(autocorrelation, sd, index), may_be_text),
-        "corr": Expected(_where_defined(with_output, sd, index, output), may_be_text),
-    }
+def _stacked(rows: list[Expected]) -> Expected:
+    values, may_be_text, scales, _ = map(np.array, zip(*rows, strict=True))
+    return Expected(values, may_be_text[:, None], scales[:, None])
 
 
 def _population(reference: FirstOrderSolution) -> Iterator[tuple[Key, Expected]]:
-    moments, variables = reference.moments, reference.config.model.variables
-    sd, output = _with_shocks(moments.sd, reference), reference.index(reference.config.metadata.output)
-    may_be_text = bool(np.abs(np.linalg.eigvals(reference.solution.transition)).max() > _NEARLY_A_UNIT_ROOT)
-    by_lead = np.array([moments.correlation(lead)[:, output] for lead in LEADS]).T
-    for index, name in enumerate(variables):
-        with_output = by_lead[index, LEADS.index(0)]
-        for statistic, value in _statistics(
-            sd, index, output, moments.autocorrelation[index], with_output, may_be_text=may_be_text
-        ).items():
+    moments, output = reference.moments, reference.index(reference.config.metadata.output)
+    volatility = _Volatility(moments.sd, np.asarray(moments.noise_scale), _may_be_infinite(reference))
+    # Near the threshold the workbook may have a number where the reference solver reports none.
+    moments = moments._replace(noise_scale=0.0)
+    with np.errstate(all="ignore"):
+        by_lead = np.array([moments.correlation(lead)[:, output] for lead in LEADS]).T
+        autocorrelation, shares = moments.autocorrelation, moments.variance_shares
+    for index, name in enumerate(reference.config.model.variables):
+        statistics = volatility.statistics(index, output, autocorrelation[index], by_lead[index, LEADS.index(0)])
+        for statistic, value in statistics.items():
             yield ("sd", name) if statistic == "sd" else ("population", statistic, name), value
-    shares = moments.variance_shares
-    yield (
-        ("leads_and_lags",),
-        Expected(np.array([_where_defined(row, sd, i, output) for i, row in enumerate(by_lead)]), may_be_text),
-    )
-    yield (
-        ("variance_shares",),
-        Expected(np.array([_where_defined(row, sd, i) for i, row in enumerate(shares)]), may_be_text),
-    )
+    yield ("leads_and_lags",), _stacked([volatility.statistic(row, i, output) for i, row in enumerate(by_lead)])
+    yield ("variance_shares",), _stacked([volatility.statistic(row, i) for i, row in enumerate(shares)])

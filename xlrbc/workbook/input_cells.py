@@ -12,7 +12,7 @@ from xlrbc.workbook.tabs import FRONT
 _HELP = {
     "shock_mode": "seeded: the same draws every time. random: new RAND() draws at each change. "
     "typed: your own, on the Shocks sheet. data: the measured Solow residuals.",
-    "as_percent": "TRUE divides each variable by its steady state. Leave it FALSE for variables that are logs.",
+    "as_percent": "TRUE divides by the steady state's absolute value. Leave it FALSE for variables that are logs.",
     "hp_lambda": "1600 for quarters, 6.25 for years, 0 for no filter.",
     "shown_shock": "Choose the shock whose impulse responses the charts show.",
 }

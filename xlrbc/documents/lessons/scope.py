@@ -32,13 +32,13 @@ def cell_values(workbook: LiveWorkbook, name: str) -> list[list[object]]:
 
 
 def unit_of(solution: ModelSolution, name: str) -> float:
-    """Return what a variable's deviation is divided by: its steady state, or 1 for a plain difference."""
+    """Return what a variable's deviation is divided by: its steady state's absolute value, or 1 for a difference."""
     if name in solution.config.model.shocks:
         return 1.0
     if isinstance(solution, FirstOrderSolution):
         return solution.unit(name)
     is_difference = name in solution.config.metadata.units.in_points or abs(solution.values[name]) < 1e-10
-    return 1.0 if is_difference else solution.values[name]
+    return 1.0 if is_difference else abs(solution.values[name])
 
 
 def steady_values(solution: ModelSolution) -> dict[str, float]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from xlrbc.contract.tolerances import LEADS, ZERO_SD_TOLERANCE
+from xlrbc.model.expression import Name
 from xlrbc.spreadsheet.formulas import number, product
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Page
@@ -11,7 +12,8 @@ from xlrbc.workbook.builder import SheetBuilder
 from xlrbc.workbook.moments.covariances import Covariances
 from xlrbc.workbook.moments.hp_filter import HPFilterFactors, lay_out_filter
 from xlrbc.workbook.paths.simulation import Simulation
-from xlrbc.workbook.solution.rule import PolicyFunction, title_of, unit_note
+from xlrbc.workbook.solution.rule import PolicyFunction, title_of, unit_formula, unit_note
+from xlrbc.workbook.solution.scales import scale_of
 
 STATISTICS = ("sd", "relative_sd", "autocorr", "corr")
 UNDEFINED = '"n/a"'
@@ -96,6 +98,36 @@ def lay_out_sample(builder: SheetBuilder, simulation: Simulation, factors: HPFil
     )
 
 
+def _reported_scale(builder: SheetBuilder, name: str) -> str:
+    unit = unit_formula(builder, name, builder.name_of(Name(name)))
+    return scale_of(builder, name) + f"/{unit}" * isinstance(unit, str)
+
+
+def _tests_of_movement(builder: SheetBuilder, kind: str, sd: Range) -> dict[str, str]:
+    """Return, for each variable, a formula that is TRUE if its standard deviation is more than a rounding error."""
+    variables, shocks = builder.model.variables, f"MAX({builder.names('shock_sizes')})"
+    page = builder.workings(f"Which variables are constant in the {kind}?")
+    page.text(
+        "A constant has no correlations. A variable counts as constant if its standard deviation is negligible beside "
+        "the largest one, both as they are reported and when each is divided by its variable's scale."
+    )
+    page.header("", ["scale", "s.d. ÷ scale", "1 if it moves"])
+    area = page.area(len(variables), 3)
+    largest, largest_relative = (page.area().cell(len(variables) + row) for row in range(2))
+    for row, name in enumerate(variables):
+        own, scale = sd.cell(row), area.cell(row)
+        threshold = f"{number(ZERO_SD_TOLERANCE)}*MIN({largest},{largest_relative}*{scale})"
+        entries = [
+            _reported_scale(builder, name),
+            f"IFERROR({own}/{scale},0)",
+            f"IFERROR(IF({own}/({threshold})>1,1,0),0)",
+        ]
+        page.line(builder.label(name), entries, style=["scientific", "scientific", "whole"])
+    page.line("largest s.d., with the shocks'", [f"MAX({sd},{shocks})"], style="scientific")
+    page.line("largest s.d. ÷ scale", [f"MAX({area.columns(1)},MIN(1,{shocks}))"], style="scientific")
+    return {name: f"{area.cell(row, 2)}=1" for row, name in enumerate(variables)}
+
+
 def _table(
     builder: SheetBuilder,
     page: Page,
@@ -108,8 +140,7 @@ def _table(
     page.header("", ["standard deviation", f"relative to {output}", "autocorr.", f"corr. with {output}"])
     table = page.area(len(variables), len(STATISTICS))
     sd = {name: table.cell(row) for row, name in enumerate(variables)}
-    threshold = f"{number(ZERO_SD_TOLERANCE)}*MAX({table.columns(0)},{builder.names('shock_sizes')})"
-    moving = {name: f"IF(ISNUMBER({sd[name]}),{sd[name]}>{threshold},FALSE)" for name in variables}
+    moving = _tests_of_movement(builder, kind, table.columns(0))
     for name in variables:
         entries = [
             sd_of(name),

@@ -27,7 +27,10 @@ def lay_out_levels(builder: SheetBuilder, simulation: Simulation) -> None:
 
         page.sheet.fill(trend, lambda t: grown(t) if t else 0.0)
         deviation = simulation.variables[name]
-        page.sheet.fill(column, lambda t: f"{builder.names('ss', name)}*(1+{deviation.at(t)})*EXP({trend.at(t)})")
+        steady = builder.names("ss", name)
+        # A deviation is a share of the steady state's absolute value.
+        sign = "" if name in builder.units.positive else f"SIGN({steady})*"
+        page.sheet.fill(column, lambda t: f"{steady}*(1+{sign}{deviation.at(t)})*EXP({trend.at(t)})")
         builder.results["level", name] = column.rows(1)
         return column
 

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from xlrbc.config.build_config import BuildConfig
 from xlrbc.config.quantities import SECOND_ORDER_RESULTS, Quantity
-from xlrbc.contract.conditions import failed_check, gap_between
+from xlrbc.contract.conditions import failed_check, gap_between, undefined_check
 from xlrbc.contract.tolerances import STATED_STEADY_TOLERANCE
-from xlrbc.model.expression import Expression, Leaf, Name, call, leaves, names_in
+from xlrbc.model.expression import Leaf, Name, call, leaves, names_in
+from xlrbc.reference.quantities import check_needs_second_order
 from xlrbc.spreadsheet.formulas import quote
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Page
@@ -83,15 +84,15 @@ def _style(quantity: Quantity) -> str:
     return "percent" if quantity.percent else "number"
 
 
-def _can_compute(builder: SheetBuilder, quantity: Quantity, *formulas: Expression) -> bool:
+def _can_compute(builder: SheetBuilder, quantity: Quantity) -> bool:
     """A first-order workbook has no means and no corrections for risk."""
-    kinds = {quantity.results[name][0] for each in formulas for name in names_in(each) if name in quantity.results}
+    kinds = {quantity.results[name][0] for name in names_in(quantity.formula) if name in quantity.results}
     return builder.config.is_second_order or kinds.isdisjoint(SECOND_ORDER_RESULTS)
 
 
 def _lay_out_cell(builder: SheetBuilder, page: Page, quantity: Quantity) -> None:
     name_of = _cell_names(builder, quantity, builder.name_of)
-    is_available = _can_compute(builder, quantity, quantity.formula)
+    is_available = _can_compute(builder, quantity)
     formula = builder.formula(quantity.formula, name_of) if is_available else quote(_NEEDS_SECOND_ORDER)
     # The formula of an exercise is its model answer, so it is kept plain. It must then always have a value.
     guarded = formula if quantity.block or not is_available else _guarded(builder, quantity, name_of)
@@ -101,12 +102,11 @@ def _lay_out_cell(builder: SheetBuilder, page: Page, quantity: Quantity) -> None
     builder.results["quantity", quantity.name] = cell
     if quantity.block:
         builder.block(quantity.block).solves_linear_model = False
-    if quantity.check and _can_compute(builder, quantity, quantity.formula, *quantity.check):
+    if quantity.check and (builder.config.is_second_order or not check_needs_second_order(builder.metadata, quantity)):
         gap = builder.formula(gap_between(*quantity.check), name_of)
-        complaint = quote(failed_check(quantity.name))
-        builder.checks.append(
-            Check(f"Check of {quantity.name}", f"IFERROR({gap},0)", STATED_STEADY_TOLERANCE, complaint)
-        )
+        complaint = f"IF(ISNUMBER({gap}),{quote(failed_check(quantity.name))},{quote(undefined_check(quantity.name))})"
+        value = f"IF(ISNUMBER({item.name}),IFERROR({gap},1),0)"
+        builder.checks.append(Check(f"Check of {quantity.name}", value, STATED_STEADY_TOLERANCE, complaint))
         if quantity.block:
             residual = builder.formula(call("-", *quantity.check), name_of)
             builder.block(quantity.block).residuals.append((f"the condition for {quantity.label}", residual))

@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from xlrbc.contract.tolerances import ZERO_TOLERANCE
 from xlrbc.model.expression import Name
 from xlrbc.spreadsheet.formulas import number, quote, total
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.names import Names
 from xlrbc.spreadsheet.page import Entry, Page
 from xlrbc.workbook.builder import SheetBuilder
+from xlrbc.workbook.solution.scales import can_be_zero, is_nonzero, scale_of
 
 
 class PolicyCoefficients(NamedTuple):
@@ -104,16 +104,20 @@ def _terms(coefficients: Sequence[Entry], cells: Sequence[str]) -> list[str]:
 
 
 def unit_formula(builder: SheetBuilder, name: str, level: str) -> Entry:
-    """What a deviation is divided by, when its steady state is in the cell `level`."""
+    """What a deviation is divided by, when its steady state is in the cell `level`.
+
+    It is positive, so that a rise shows as a rise even where the steady state is negative.
+    """
     if name in builder.units.in_points or name not in builder.model.variables:
         return 1.0
     if name in builder.units.positive:
         return level
-    nonzero = f"ABS({level})>{number(ZERO_TOLERANCE)}"
-    if builder.units.as_fractions:
-        return f"IF({nonzero},{level},1)"
-    own_unit = level if builder.model.options.loglinear else 1
-    return f"IF({nonzero},IF({builder.switch('as_percent')},{level}/100,{own_unit}),1)"
+    unit = f"ABS({level})"
+    if not builder.units.as_fractions:
+        unit = f"IF({builder.switch('as_percent')},{unit}/100,{unit if builder.model.options.loglinear else 1})"
+    if not can_be_zero(builder, name):
+        return unit
+    return f"IF({is_nonzero(level, scale_of(builder, name))},{unit},1)"
 
 
 def unit_note(builder: SheetBuilder) -> str:

@@ -1,16 +1,15 @@
 """Puts each steady state back into the equations, and tests the other conditions on it."""
 
-from collections.abc import Callable
-
 from xlrbc.contract import conditions
-from xlrbc.contract.tolerances import KINK_TOLERANCE, SOLVED_STEADY_TOLERANCE, STATED_STEADY_TOLERANCE, ZERO_TOLERANCE
+from xlrbc.contract.tolerances import KINK_TOLERANCE, SOLVED_STEADY_TOLERANCE, STATED_STEADY_TOLERANCE
 from xlrbc.model.domain import kinks
-from xlrbc.model.expression import ONE, Expression, Leaf, Name, Number, call
+from xlrbc.model.expression import ONE, Expression, Leaf, Name, call
 from xlrbc.model.readable import readable_equation
 from xlrbc.spreadsheet.formulas import number, quote
 from xlrbc.spreadsheet.page import Page
 from xlrbc.workbook.builder import Check, SheetBuilder, shorten
 from xlrbc.workbook.labels import with_symbol
+from xlrbc.workbook.solution.scales import lay_out_scales
 from xlrbc.workbook.solution.steady_state import STEADY_STATE, SteadyCells, SteadyStateStage, stages_of
 
 
@@ -23,13 +22,15 @@ def lay_out_steady_checks(builder: SheetBuilder, _: SteadyCells) -> None:
             missing = f"IF(ISNUMBER({name_of(Name(name))}),0,1)"
             label = f"Has a real value: {with_symbol(builder.config, name)}"
             builder.require(conditions.REAL_VALUES, label, missing, more=f"It is that of {name}.")
-        if stage.problem.equations:
+        if stage.problem.equations or not (stage.number or model.transition):
             when = " at the start" * bool(stage.number)
-            _residuals(
-                builder, builder.page(f"Does the steady state{when} solve each equation?"), stage, by_newton=by_newton
-            )
+            title, is_named = f"The scale of each variable{when}", not (stage.number or model.transition)
+            sizes = lay_out_scales(builder, stage.problem.equations, name_of, title, is_named=is_named)
+            if stage.problem.equations:
+                page = builder.page(f"Does the steady state{when} solve each equation?")
+                _residuals(builder, page, stage, sizes, by_newton=by_newton)
         for name in builder.units.positive:
-            label, sign = model.labels[name], f"IF({name_of(Name(name))}>0,0,1)"
+            label, sign = model.labels[name], _unless_positive(name_of(Name(name)))
             builder.require(
                 conditions.POSITIVE,
                 f"Steady-state {label} is positive",
@@ -47,31 +48,39 @@ def lay_out_steady_checks(builder: SheetBuilder, _: SteadyCells) -> None:
             Check(f"Caution: {each.text}", violation, 0, quote(f"{conditions.CAUTION}: {each.message}"))
         )
     for name in model.variables if model.options.loglinear and not model.transition else ():
-        sign = f"IF({builder.name_of(Name(name))}>0,0,1)"
+        sign = _unless_positive(builder.name_of(Name(name)))
         builder.require(conditions.LOGARITHMS, f"{name} has a logarithm", sign, more=f"That of {name} is not.")
     if not model.transition:
         _require_no_kink(builder)
 
 
-def _size_of(builder: SheetBuilder) -> Callable[[Leaf], Expression]:
-    def size(leaf: Leaf) -> Expression:
-        if leaf.name not in builder.model.variables:
-            return call("abs", leaf)
-        # A rounded zero has no size of its own, and counts as 1.
-        return call("max", call("abs", leaf), call("<=", call("abs", leaf), Number(ZERO_TOLERANCE)))
-
-    return lambda leaf: ONE if leaf.name in builder.model.shocks else size(leaf)
+def _unless_positive(cell: str) -> str:
+    # IronCalc takes a very small number for equal to 0, but knows its sign.
+    return f"IF(SIGN({cell})=1,0,1)"
 
 
-def _residuals(builder: SheetBuilder, page: Page, stage: SteadyStateStage, *, by_newton: bool) -> None:
+def _residuals(
+    builder: SheetBuilder, page: Page, stage: SteadyStateStage, sizes: dict[str, str], *, by_newton: bool
+) -> None:
+    """`sizes` has the cell of the size of each variable that can be zero."""
     page.header("", ["left side", "right side", "largest term", "relative residual"])
-    name_of = stage.names(builder)
+    steady_cell = stage.names(builder)
+
+    def size_of(leaf: Leaf) -> Expression:
+        if leaf.name in builder.model.shocks:
+            return ONE
+        return Name(f"|{leaf.name}") if leaf.name in sizes else call("abs", leaf)
+
+    def name_of(leaf: Leaf) -> str:
+        return sizes[leaf.name[1:]] if leaf.name.startswith("|") else steady_cell(leaf)
+
     limit = SOLVED_STEADY_TOLERANCE if builder.metadata.exact_steady_state or by_newton else STATED_STEADY_TOLERANCE
     advice = " The inputs may be too far from the baseline for Newton's method: rebuild with --set." * by_newton
     for equation in (*stage.problem.equations, *stage.problem.dynamic_only):
         left, right, size = (page.area().at(0, column) for column in range(3))
-        sides = (equation.left, equation.right, conditions.size_of_terms(equation.residual, _size_of(builder)))
-        entries = [*(builder.formula(each, name_of) for each in sides), f"ABS({left}-{right})/IF({size}>0,{size},1)"]
+        sides = (equation.left, equation.right, conditions.size_of_terms(equation.residual, size_of))
+        residual = f"ABS({left}-{right})/IF(SIGN({size})=1,{size},1)"
+        entries = [*(builder.formula(each, name_of) for each in sides), residual]
         written = next((each for each in builder.model.equations if each.label == equation.label), equation)
         text = shorten(readable_equation(builder.model, written), 400)
         cell = page.line(equation.label, entries, text, ["number"] * 3 + ["scientific"]).cell(0, 3)

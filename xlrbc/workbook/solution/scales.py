@@ -1,0 +1,58 @@
+"""The variables' scales, in cells. `contract/scales.py` defines them."""
+
+from collections.abc import Callable, Sequence
+
+from xlrbc.contract.scales import default_scale, largest_terms, scale_symbol
+from xlrbc.contract.tolerances import ROUNDED_ZERO_SHARE, ZERO_TOLERANCE
+from xlrbc.model.expression import ZERO, Leaf, Name
+from xlrbc.model.model import Equation
+from xlrbc.spreadsheet.formulas import number
+from xlrbc.spreadsheet.page import Entry
+from xlrbc.workbook.builder import SheetBuilder, first_order_solution
+
+
+def is_nonzero(level: str, scale: str) -> str:
+    """Return a formula that is TRUE unless the steady state in the cell `level` is zero or a rounded zero."""
+    # Written as a ratio, because IronCalc takes any two very small numbers for equal.
+    return f"ABS({level})/MIN({number(ZERO_TOLERANCE)},{number(ROUNDED_ZERO_SHARE)}*{scale})>1"
+
+
+def can_be_zero(builder: SheetBuilder, variable: str) -> bool:
+    return variable in first_order_solution(builder.context.built).variables_that_can_be_zero
+
+
+def scale_of(builder: SheetBuilder, variable: str) -> str:
+    """Return a formula for the scale of a variable of a stochastic model."""
+    if can_be_zero(builder, variable):
+        return builder.names("scale", variable)
+    return f"ABS({builder.name_of(Name(variable))})"
+
+
+def lay_out_scales(
+    builder: SheetBuilder, equations: Sequence[Equation], name_of: Callable[[Leaf], str], title: str, *, is_named: bool
+) -> dict[str, str]:
+    """Return, for each variable that can be zero, the cell of the size with which it enters a relative residual."""
+    terms = largest_terms(builder.model, equations, builder.units.positive)
+    if not terms:
+        return {}
+    page = builder.workings(title)
+    page.text(
+        "A very small steady state may be a true value or a rounding error. A variable's scale is the largest term of "
+        "an equation that defines it. A steady state far below its scale counts as zero, and has the size 1."
+    )
+    page.header("", ["largest term", "scale", "size"])
+    scales: dict[str, str] = {}
+    sizes = {}
+    for name, formula in terms.items():
+        term, scale, level = page.area(), page.area(column=2), name_of(Name(name))
+        largest = builder.formula(formula, lambda leaf: scales.get(leaf.name) or name_of(leaf))
+        entries: list[Entry] = [
+            0.0 if formula == ZERO else f"IFERROR({largest},0)",
+            f"IF(SIGN({term})=1,MAX(ABS({level}),{term}),{builder.formula(default_scale(Name(name)), name_of)})",
+            f"IF({is_nonzero(level, str(scale))},ABS({level}),1)",
+        ]
+        sizes[name] = str(page.line(builder.label(name), entries, style="scientific").cell(0, 2))
+        scales[scale_symbol(name).name] = str(scale)
+        if is_named:
+            builder.book.define(builder.names("scale", name), scale)
+    return sizes
