@@ -47,6 +47,12 @@ def run_dynare(source, values):
     }
 
 
+def record_detrended_means():
+    model = FOLDER / "trend" / "detrended.mod"
+    cases = [run_dynare(model.read_text(), each) for each in ({}, {"gamma": 6, "rho": 0.9, "delta": 0.02})]
+    model.with_suffix(".json").write_text(json.dumps([{"set": x["set"], "mean": x["mean"]} for x in cases]) + "\n")
+
+
 if __name__ == "__main__":
     for name, values in OTHER_VALUES.items():
         model = FOLDER / f"{name}.mod"
@@ -58,3 +64,4 @@ if __name__ == "__main__":
             for case in cases:
                 case["mean"] = run_dynare(stationary, case["set"])["mean"] | {"price": None}
         model.with_suffix(".json").write_text(json.dumps(cases) + "\n")
+    record_detrended_means()

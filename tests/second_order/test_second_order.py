@@ -2,12 +2,14 @@
 
 import json
 import math
+import re
 
 import pytest
 from sheets import InIronCalc, Stored, edited, without_charts
 from support import DATA, dynare, needs_libreoffice, refusal, run, written
 
 import xlrbc
+from xlrbc.operations.saved_workbook import SavedWorkbook
 
 FOLDER = DATA / "second-order"
 FILES = sorted(FOLDER.glob("*.mod"))
@@ -108,3 +110,21 @@ def test_the_note_explains_the_second_order_and_prints_its_results(model):
     assert text.count("**correction for risk**") == 1
     # Dynare's correction for risk in utility is -0.011189.
     assert ("0.01119" in text) == (model == WELFARE)
+
+
+@pytest.mark.parametrize("inverse", ["A⁻¹", "r"])
+def test_status_notices_an_inverse_that_has_lost_digits(built, inverse):
+    stored = Stored(built(WELFARE, short=True))
+    [title] = [cell for cell in stored.cells("Workings") if cell[0] == "A" and stored.at("Workings", cell) == inverse]
+    corner = f"B{int(title[1:]) + 1}"
+    area = re.search(r'ref="([^"]*)"', stored.cells("Workings")[corner][1])[1]
+    inexact = (area, stored.formula(f"Workings!{corner}").replace("MINVERSE(", "1.00001*MINVERSE("))
+    status = InIronCalc(edited(stored.path, {f"Workings!{corner}": inexact}))["status"]
+    assert status.startswith("The second-order terms do not solve the model's equations")
+
+
+def test_check_compares_the_second_order_in_a_workbook_that_another_release_laid_out(built, monkeypatch):
+    monkeypatch.setattr(SavedWorkbook, "own_layout", None)
+    workbook = built(WELFARE, short=True)
+    assert xlrbc.check(workbook).ok
+    assert "mean_c" in xlrbc.check(edited(workbook, {"mean_c": "=ss_c"})).problem

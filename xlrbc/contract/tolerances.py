@@ -8,6 +8,8 @@ QZ_CRITERIUM = 1 + 1e-6
 UNIT_ROOT_THRESHOLD = 1 - 1e-6
 # A variable whose relative loading on the unit roots is below this is stationary.
 UNIT_ROOT_LOADING = 1e-9
+# It is stationary at second order too if a trend changes its impulse responses by less than this share of its scale.
+TREND_INTERACTION_TOLERANCE = 1e-11
 # The largest residuals, relative to the size of their equation's terms: of a steady state that the file states
 # (Dynare's tolerance), of one that is solved for, and of a perfect-foresight path.
 STATED_STEADY_TOLERANCE = 6e-6

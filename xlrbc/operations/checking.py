@@ -44,7 +44,8 @@ def _documented_results(saved: SavedWorkbook) -> dict[Key, Range]:
     keys: list[Key] = [("path", name) for name in model.variables]
     if not model.transition:
         keys = [("eps", shock) for shock in model.shocks]
-        keys += [(kind, name) for name in model.variables for kind in ("sim", "sd")]
+        kinds = ("sim", "sd", *(("risk", "mean", "pruned") if config.is_second_order else ()))
+        keys += [(kind, name) for name in model.variables for kind in kinds]
         keys = [key for key in keys if not config.sheets or saved.has(saved.names(*key))]
         keys += [("irf", name, shock) for name in model.variables for shock in model.shocks]
         keys += [("method_root",)] * bool(config.metadata.method)

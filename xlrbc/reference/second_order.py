@@ -10,12 +10,12 @@ from functools import cached_property
 import numpy as np
 
 from xlrbc.contract import conditions
-from xlrbc.contract.tolerances import UNIT_ROOT_LOADING, UNIT_ROOT_THRESHOLD
 from xlrbc.model.expression import Name, leaves
 from xlrbc.model.products import product_labels, product_pairs
 from xlrbc.model.timing import as_written
 from xlrbc.reference.arrays import Array
 from xlrbc.reference.hessians import hessian
+from xlrbc.reference.second_order_means import Means, unconditional_means
 from xlrbc.reference.solver import StateSpaceSolution
 
 
@@ -29,10 +29,6 @@ class SecondOrderSolution:
     risk: Array
     """The correction for risk, g_σσ/2."""
 
-    @cached_property
-    def _state_rows(self) -> list[int]:
-        return _state_rows(self.first)
-
     @property
     def policy_labels(self) -> list[str]:
         """The rows of `policy_table`."""
@@ -44,93 +40,72 @@ class SecondOrderSolution:
     def policy_table(self) -> Array:
         """The coefficient of each term of the policy function, with a column for each declared variable."""
         count = len(self.first.model.variables)
-        pairs = product_pairs(len(self._state_rows), len(self.first.model.shocks))
+        pairs = product_pairs(len(self.first.form.lagged), len(self.first.model.shocks))
         products = [self.g_zz[:count, a, b] / (2 if a == b else 1) for a, b in pairs]
         levels, *linear = self.first.policy_table
         return np.array([levels, self.risk[:count], *linear, *products])
 
     @cached_property
-    def mean(self) -> Array:
-        """The unconditional mean of each declared variable; NaN for one that has a unit root or that drifts."""
-        first, rows = self.first, self._state_rows
-        m, count = len(rows), len(first.model.variables)
-        on_states, covariance = first.policy[:, :m], first.shock_factor @ first.shock_factor.T
-        transition, impact = on_states[rows], first.policy[rows, m:]
-        permanent = _unit_root_projector(transition)
-        # Only the block of the states' covariance between two unit roots grows without limit.
-        both_permanent, innovation = np.kron(permanent, permanent), (impact @ covariance @ impact.T).ravel()
-        bounded = np.eye(m * m) - both_permanent
-        state_covariance = np.linalg.solve(
-            np.eye(m * m) - np.kron(transition, transition) @ bounded, bounded @ innovation
-        )
+    def means(self) -> Means:
+        return unconditional_means(self.first, self.g_zz, self.risk)
 
-        on_state_products = self.g_zz[:, :m, :m].reshape(len(self.risk), m * m) / 2
-        intercept = (
-            self.risk + on_state_products @ state_covariance + (self.g_zz[:, m:, m:] * covariance).sum((1, 2)) / 2
-        )
-        long_run = np.eye(len(intercept))
-        long_run[:, rows] += on_states @ np.linalg.inv(np.eye(m) - transition @ (np.eye(m) - permanent))
-        levels = first.policy_table[0]
-        drift = (long_run @ on_state_products @ both_permanent @ innovation)[:count]
-        loading, size = (np.abs(matrix[:count]).sum(axis=1) for matrix in (on_states @ permanent, on_states))
-        has_mean = (loading <= UNIT_ROOT_LOADING * (1 + size)) & (np.abs(drift) <= 1e-14 * (1 + np.abs(levels)))
-        return np.where(has_mean, levels + (long_run @ intercept)[:count], np.nan)
+    @property
+    def mean(self) -> Array:
+        """The unconditional mean of each declared variable; NaN for one that is not stationary.
+
+        It is the limit of the expected value of the pruned simulation. `second_order_means` gives the formulas.
+        """
+        return self.means.values
 
     def pruned_path(self, shocks: Array, start: Array | None = None, inherited: Array | float = 0.0) -> Array:
         """Simulate with pruning (Kim, Kim, Schaumburg and Sims 2008), in levels and in the timing of the file.
 
         The arguments are those of `StateSpaceSolution.path`, and set the first-order component.
         """
-        first, rows, model = self.first, self._state_rows, self.first.model
-        impulses = shocks @ first.impact.T
-        impulses[0] += inherited
-        z = np.zeros(first.policy.shape[1]) if start is None else start
-        transition, second_states = first.transition, np.zeros(len(rows))
+        first, form, model = self.first, self.first.form, self.first.model
+        on_states, second_order_states = first.policy[:, : len(form.lagged)], np.zeros(len(form.lagged))
         stocks = [model.variables.index(name) for name in model.predetermined]
-        stock_states = [first.form.lagged.index(name) for name in model.predetermined]
-        path: Array = first.path(shocks, start, inherited) + first.policy_table[0]
-        for period, impulse in enumerate(impulses):
-            z = transition @ z + impulse
-            chosen = first.policy[:, : len(rows)] @ second_states + self.g_zz @ z @ z / 2 + self.risk
-            used = chosen[: len(model.variables)].copy()
-            used[stocks] = second_states[stock_states]
-            path[period] += used
-            second_states = chosen[rows]
+        stock_states = [form.lagged.index(name) for name in model.predetermined]
+        states = first.state_path(shocks, start, inherited)
+        path: Array = first.policy_table[0] + states @ first.observation.T
+        for period, z in enumerate(states):
+            end_of_period = on_states @ second_order_states + self.g_zz @ z @ z / 2 + self.risk
+            as_dated = end_of_period[: len(model.variables)].copy()
+            as_dated[stocks] = second_order_states[stock_states]
+            path[period] += as_dated
+            second_order_states = end_of_period[form.state_rows]
         return path
 
 
 def solve_second_order(first: StateSpaceSolution) -> SecondOrderSolution:
     """Extend a first-order solution to second order. Raises a `ConditionError` if a second derivative is not finite."""
-    rows, (n, width) = _state_rows(first), first.policy.shape
-    m, forward = len(rows), [first.form.variables.index(name) for name in first.form.forward]
-    curvature, risk_terms = _curvature_terms(first)
+    rows, forward, (n, width) = first.form.state_rows, first.form.forward_rows, first.policy.shape
+    m, (curvature, risk_terms) = len(rows), _curvature_terms(first)
     future, next_states = first.jacobians[1], first.policy[rows]
-    today = first.jacobians[0].copy()
-    today[:, rows] += future @ first.policy[:, :m]
+    contemporaneous = first.jacobians[0].copy()
+    contemporaneous[:, rows] += future @ first.policy[:, :m]
 
     def solved(matrix: Array, right: Array) -> Array:
         on_rows = first.scales[0][:, None]
         return np.asarray(np.linalg.solve(on_rows * matrix, on_rows * right))
 
-    direct, discount = -solved(today, curvature.reshape(n, -1)), -solved(today, future[:, forward])
-    direct_on_states = direct.reshape(n, width, width)[forward, :m, :m].ravel()
+    direct_terms = -solved(contemporaneous, curvature.reshape(n, -1))
+    forward_multiplier = -solved(contemporaneous, future[:, forward])
+    direct_on_states = direct_terms.reshape(n, width, width)[forward, :m, :m].ravel()
     state_products = np.kron(next_states[:, :m], next_states[:, :m])
-    system = np.eye(len(direct_on_states)) - np.kron(discount[forward], state_products.T)
+    system = np.eye(len(direct_on_states)) - np.kron(forward_multiplier[forward], state_products.T)
     forward_on_states = np.linalg.solve(system, direct_on_states).reshape(len(forward), m * m)
-    g_zz = (direct + discount @ forward_on_states @ np.kron(next_states, next_states)).reshape(n, width, width)
+    expected_terms = forward_multiplier @ forward_on_states @ np.kron(next_states, next_states)
+    g_zz = (direct_terms + expected_terms).reshape(n, width, width)
 
     expected = (g_zz[:, m:, m:] * (first.shock_factor @ first.shock_factor.T)).sum(axis=(1, 2))
-    g_sigma_sigma = -solved(today + future, (future @ expected + risk_terms)[:, None])[:, 0]
+    g_sigma_sigma = -solved(contemporaneous + future, (future @ expected + risk_terms)[:, None])[:, 0]
     return SecondOrderSolution(first, g_zz, g_sigma_sigma / 2)
-
-
-def _state_rows(first: StateSpaceSolution) -> list[int]:
-    return [first.form.variables.index(name) for name in first.form.lagged]
 
 
 def _curvature_terms(first: StateSpaceSolution) -> tuple[Array, Array]:
     """Return each equation's second derivatives in z, and in the size of future shocks."""
-    form, rows, (n, width) = first.form, _state_rows(first), first.policy.shape
+    form, rows, (n, width) = first.form, first.form.state_rows, first.policy.shape
     values = form.with_auxiliaries(first.values)
     on_z = dict(
         zip([*(Name(name, -1) for name in form.lagged), *map(Name, first.model.shocks)], np.eye(width), strict=True)
@@ -145,14 +120,14 @@ def _curvature_terms(first: StateSpaceSolution) -> tuple[Array, Array]:
     for _ in range(horizon):
         responses.append(first.policy @ states)
         states = first.transition @ states
-    today_of = {form.base[name]: row for row, name in enumerate(form.variables) if form.offset[name] == 0}
+    row_of = {form.base[name]: row for row, name in enumerate(form.variables) if form.offset[name] == 0}
 
     def on_future_shocks(symbol: Name) -> Array:
         loadings = np.zeros((horizon, len(first.model.shocks)))
         if symbol.offset == 1:
             ahead = form.offset[symbol.name]
             for date in range(ahead + 1):
-                loadings[date] = responses[ahead - date][today_of[form.base[symbol.name]]]
+                loadings[date] = responses[ahead - date][row_of[form.base[symbol.name]]]
         return loadings.ravel()
 
     curvature, risk_terms = np.zeros((n, width, width)), np.zeros(n)
@@ -162,20 +137,8 @@ def _curvature_terms(first: StateSpaceSolution) -> tuple[Array, Array]:
         if not np.isfinite(second).all():
             raise conditions.FINITE_SECOND_DERIVATIVES.error(equation.line, f"It is {equation.label}.")
         if second.any():
-            known, unknown = np.array([on_z[x] for x in symbols]), np.array([on_future_shocks(x) for x in symbols])
-            curvature[row], risk_terms[row] = known.T @ second @ known, np.trace(unknown.T @ second @ unknown)
+            state_loadings = np.array([on_z[x] for x in symbols])
+            future_shock_loadings = np.array([on_future_shocks(x) for x in symbols])
+            curvature[row] = state_loadings.T @ second @ state_loadings
+            risk_terms[row] = np.trace(future_shock_loadings.T @ second @ future_shock_loadings)
     return curvature, risk_terms
-
-
-def _unit_root_projector(transition: Array) -> Array:
-    """Return the projector onto the invariant subspace of the unit roots, along that of the stable eigenvalues."""
-    if not (np.abs(np.linalg.eigvals(transition)) >= UNIT_ROOT_THRESHOLD).any():
-        return np.zeros_like(transition)
-    from scipy.linalg import schur
-
-    def basis(matrix: Array) -> Array:
-        _, vectors, count = schur(matrix, sort=lambda real, imaginary: np.hypot(real, imaginary) >= UNIT_ROOT_THRESHOLD)
-        return np.asarray(vectors[:, :count])
-
-    right, left = basis(transition), basis(transition.T).T
-    return np.asarray(right @ np.linalg.solve(left @ right, left))

@@ -76,13 +76,17 @@ class StateSpaceSolution(NamedTuple):
 
     def path(self, shocks: Array, start: Array | None = None, inherited: Array | float = 0.0) -> Array:
         """The variables in periods 1, 2, …, from ξ = `start` in period 0, with `inherited` added in period 1."""
+        return self.state_path(shocks, start, inherited) @ self.observation.T
+
+    def state_path(self, shocks: Array, start: Array | None = None, inherited: Array | float = 0.0) -> Array:
+        """The state ξ in each period of `path`."""
         transition, impulses = self.transition, shocks @ self.impact.T
         impulses[0] += inherited
         state = np.zeros(len(transition)) if start is None else start
         states = np.empty_like(impulses)
         for period, impulse in enumerate(impulses):
             states[period] = state = transition @ state + impulse
-        return states @ self.observation.T
+        return states
 
     def response(self, shock: str, periods: int) -> Array:
         """Return the impulse responses to a shock, with a row for each period and a column for each variable."""

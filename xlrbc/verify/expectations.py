@@ -73,12 +73,17 @@ def _solution(reference: FirstOrderSolution) -> Expectations:
 
 def _second_order(reference: FirstOrderSolution) -> Expectations:
     solution = reference.second_order
-    moduli = np.abs(np.linalg.eigvals(reference.solution.transition))
-    may_be_text = bool(((moduli > _TOO_SLOW_FOR_A_MEAN) & (moduli < UNIT_ROOT_THRESHOLD)).any())
+    means, roots = solution.means, np.linalg.eigvals(reference.solution.transition)
+    # The cells sum a mean over the eigenvalues that die out or equal 1, and may give up on any other.
+    may_be_text = bool(((np.abs(roots) > _TOO_SLOW_FOR_A_MEAN) & (np.abs(roots - 1) > 1e-12)).any())
     yield ("second_order_policy",), Expected(solution.policy_table, has_mixed_units=True)
     for index, name in enumerate(reference.config.model.variables):
         yield ("risk", name), solution.risk[index]
-        yield ("mean", name), Expected(solution.mean[index], may_be_text)
+        # The cells test one weighted sum of the shocks, so they can miss an interaction that is near the tolerance.
+        if not means.has_unit_root[index] and 0.5 < means.trend_interaction[index] < 100:
+            yield ("mean", name), Expected(means.bounded_part[index], may_be_text=True)
+        else:
+            yield ("mean", name), Expected(means.values[index], may_be_text)
 
 
 def _shocks(reference: FirstOrderSolution) -> Array:

@@ -34,8 +34,8 @@ def lay_out_curvature(builder: SheetBuilder, first: FirstOrderCells) -> Curvatur
     found = [_equation_terms(builder, page, first, equation) for equation in equations]
 
     def coefficient(row: int, column: int) -> Entry:
-        form, (a, b) = found[row][0], terms.pairs[column]
-        return form.at(a, b) + ("/2" if a == b else "") if form else 0.0
+        quadratic_form, (a, b) = found[row][0], terms.pairs[column]
+        return quadratic_form.at(a, b) + ("/2" if a == b else "") if quadratic_form else 0.0
 
     page.heading("All equations together: the coefficient of each product, and the constant")
     labels = [equation.label for equation in equations]
@@ -45,14 +45,14 @@ def lay_out_curvature(builder: SheetBuilder, first: FirstOrderCells) -> Curvatur
 
 
 def _second_derivatives(builder: SheetBuilder, equation: Equation) -> dict[tuple[Name, Name], Expression]:
-    """Return those that are not identically zero, each pair once."""
+    """Return the second derivatives that are not identically zero, with each pair of symbols once."""
     dated = {*builder.form.variables, *builder.model.shocks}
     symbols = [x for x in dict.fromkeys(leaves(equation.residual)) if isinstance(x, Name) and x.name in dated]
     found = {}
     for position, symbol in enumerate(symbols):
-        slope = builder.derivative(equation.residual, symbol)
+        first_derivative = builder.derivative(equation.residual, symbol)
         for other in symbols[position:]:
-            if (second := builder.derivative(slope, other)) != ZERO:
+            if (second := builder.derivative(first_derivative, other)) != ZERO:
                 found[symbol, other] = second
     return found
 
@@ -82,10 +82,10 @@ def _equation_terms(
         more=f"It is {shorten(equation.label, 60)}.",
     )
     on_z = page.matrix("V", labels, z, lambda row, column: _loading_on_z(builder, first, symbols[row], column))
-    form = page.matrix("Vᵀ·F·V", z, z, product(f"TRANSPOSE({on_z})", hessian, on_z))
+    quadratic_form = page.matrix("Vᵀ·F·V", z, z, product(f"TRANSPOSE({on_z})", hessian, on_z))
     leads = [builder.form.offset[symbol.name] + 1 for symbol in symbols if symbol.offset == 1]
     if not leads:
-        return form, 0.0
+        return quadratic_form, 0.0
     shocks = [(index, lead) for lead in range(1, max(leads) + 1) for index in range(len(first.terms.shocks))]
     on_shocks = page.matrix(
         "U",
@@ -95,7 +95,7 @@ def _equation_terms(
     )
     constant = page.sheet.array(page.area(), f"SUM({on_shocks}*{product(hessian, on_shocks)})/2", "scientific")
     page.line("trace(Uᵀ·F·U)/2", [])
-    return form, str(constant)
+    return quadratic_form, str(constant)
 
 
 def _loading_on_z(builder: SheetBuilder, first: FirstOrderCells, symbol: Name, column: int) -> Entry:
@@ -104,7 +104,7 @@ def _loading_on_z(builder: SheetBuilder, first: FirstOrderCells, symbol: Name, c
         return float(column == len(form.lagged) + builder.model.shocks.index(symbol.name))
     if symbol.offset == -1:
         return float(column == form.lagged.index(symbol.name))
-    matrix = first.expected if symbol.offset else first.today
+    matrix = first.expected if symbol.offset else first.policy
     return matrix.at(form.variables.index(symbol.name), column) if matrix else 0.0
 
 
@@ -121,4 +121,4 @@ def _loading_on_future_shock(
         return 0.0
     wanted = form.base[symbol.name], periods_after
     row = next(row for row, name in enumerate(form.variables) if (form.base[name], form.offset[name]) == wanted)
-    return first.surprises.at(row, shock)
+    return first.orthogonalised_impact.at(row, shock)

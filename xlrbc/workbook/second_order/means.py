@@ -2,16 +2,15 @@
 
 from typing import NamedTuple
 
-from xlrbc.contract.tolerances import UNIT_ROOT_LOADING
-from xlrbc.spreadsheet.formulas import number, product
+from xlrbc.spreadsheet.formulas import product
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Page
 from xlrbc.workbook.builder import SheetBuilder
 from xlrbc.workbook.second_order.coefficients import SecondOrderCoefficients
+from xlrbc.workbook.second_order.stationarity import LongRun, lay_out_stationarity_tests
 from xlrbc.workbook.second_order.terms import FirstOrderCells
 
 _DOUBLINGS = 24
-_LARGEST_DRIFT = 1e-9
 
 
 class MeanDeviations(NamedTuple):
@@ -19,8 +18,8 @@ class MeanDeviations(NamedTuple):
 
     deviation: Range
     """The mean less the steady state."""
-    exists: Range | None
-    """TRUE where the variable is stationary. None in a model without states, where all are."""
+    failed_test: Range | None
+    """0 where the mean can be shown, and otherwise a position in `MISSING_MEANS`, from 1. None without states."""
 
 
 def lay_out_means(builder: SheetBuilder, first: FirstOrderCells, second: SecondOrderCoefficients) -> MeanDeviations:
@@ -31,66 +30,74 @@ def lay_out_means(builder: SheetBuilder, first: FirstOrderCells, second: SecondO
         "states. So the second-order terms add d = C·E[p(z)] + r to the variables in every period, where the "
         "expected products are first-order variances and covariances. The states pass d on to later periods."
     )
-    on_shocks = second.on_products.columns(terms.state_products, terms.shock_products)
-    constant = f"{product(on_shocks, second.shock_moments)}+{second.risk}"
-    if not first.next_states:
-        return MeanDeviations(page.matrix("d", terms.variables, ["deviation"], constant, "scientific"), None)
 
-    earlier, covariance, power = _state_covariance(page, first, first.next_states)
-    page.heading("The mean less the steady state: d + G·(I − hₛ)⁻¹·Σ·d")
+    def by_variable(title: str, formula: str) -> Range:
+        return page.matrix(title, terms.variables, ["deviation"], formula, "scientific")
+
+    on_shock_products = second.on_products.columns(terms.state_products, terms.shock_products)
+    constant = f"{product(on_shock_products, second.shock_moments)}+{second.risk}"
+    if not first.next_states:
+        return MeanDeviations(by_variable("d", constant), None)
+
+    impact = page.matrix("Σ·H·L", terms.states, terms.shocks, product(first.selection, first.orthogonalised_impact))
+    covariance, projector, periods = _state_covariance(page, first, impact)
+    page.heading("A unit root makes the covariances grow by V in each period, and so d by δ")
     page.text(
-        "The matrix hₛᴺ is the last power above. It is zero in a stationary model. With a unit root, I − hₛ has no "
-        "inverse; adding hₛᴺ gives it one, and changes nothing for the variables that are stationary. The second "
-        "column below shows whether a mean still drifts as the covariances are summed over twice as many periods."
+        "Let P be the last power of hₛ above. It is zero in a stationary model, and so are V and δ. With a unit root, "
+        "P·Σ·H·L is the permanent effect of the shocks on the states, and V is its covariance matrix."
     )
+    permanent_impact = page.matrix("P·Σ·H·L", terms.states, terms.shocks, product(projector, impact))
+    growth = page.matrix("V", terms.states, terms.states, _times_transpose(permanent_impact), "scientific")
 
     def moment(row: int, column: int) -> str:
         pair = terms.pairs[row]
-        return covariance.at(*pair) + (f"-{earlier.at(*pair)}" if column else "")
+        return growth.at(*pair) if column else f"{covariance.at(*pair)}-{periods}*{growth.at(*pair)}"
 
-    columns = ["mean", "drift"]
-    moments = page.matrix("E[p(s)]", terms.products[: terms.state_products], columns, moment, "scientific")
-    from_states = second.on_products.columns(0, terms.state_products)
-    push = page.matrix(
-        "d", terms.variables, ["mean"], f"{product(from_states, moments.columns(0))}+{constant}", "scientific"
+    moments = page.matrix("E[p(s)]", terms.products[: terms.state_products], ["W − n·V", "V"], moment, "scientific")
+    on_state_products = second.on_products.columns(0, terms.state_products)
+    intercept = by_variable("d", f"{product(on_state_products, moments.columns(0))}+{constant}")
+    drift = by_variable("δ", product(on_state_products, moments.columns(1)))
+
+    page.heading("The mean less the steady state: d + G·R·Σ·d − G·R²·Σ·δ")
+    page.text(
+        "What was added j periods ago still has the effect G·hₛʲ⁻¹·Σ, and it was then smaller by j·δ. For a stationary "
+        "variable, the sum of hₛʲ⁻¹ over all j is R = (I − hₛ + P)⁻¹, and the sum of j·hₛʲ⁻¹ is R²."
     )
     identity = page.matrix("I", terms.states, terms.states, lambda row, column: float(row == column))
-    inverse = f"MINVERSE({identity}-{first.next_states.columns(0, len(terms.states))}+{power})"
-    passed_on = page.matrix("G·(I − hₛ + hₛᴺ)⁻¹", terms.variables, terms.states, product(first.on_states, inverse))
-
-    def long_run(title: str, source: object) -> Range:
-        formula = f"{source}+{product(passed_on, product(first.selection, source))}"
-        return page.matrix(title, terms.variables, ["deviation"], formula, "scientific")
-
-    deviation, drift = (
-        long_run("mean less steady state", push),
-        long_run("drift", product(from_states, moments.columns(1))),
-    )
-    page.heading("A variable has a mean if the effect of the states on it dies out, and it does not drift")
-    lasting = page.matrix("G·hₛᴺ", terms.variables, terms.states, product(first.on_states, power), "scientific")
-
-    def has_mean(row: int, _: int) -> str:
-        loading, size = (f"SQRT(SUMSQ({matrix.rows(row, 1)}))" for matrix in (lasting, first.on_states))
-        level = builder.names("ss", builder.model.variables[row])
-        dies_out = f"{loading}<={number(UNIT_ROOT_LOADING)}*(1+{size})"
-        return f"AND({dies_out},ABS({drift.at(row)})<={number(_LARGEST_DRIFT)}*(1+ABS({level})))"
-
-    declared = terms.variables[: len(builder.model.variables)]
-    return MeanDeviations(deviation, page.matrix("", declared, ["has a mean?"], has_mean, "general"))
+    inverse = page.matrix("R", terms.states, terms.states, f"MINVERSE({identity}-{first.transition}+{projector})")
+    multiplier = page.matrix("G·R", terms.variables, terms.states, product(first.on_states, inverse))
+    inherited = f"{product(first.selection, intercept)}-{product(inverse, product(first.selection, drift))}"
+    deviation = by_variable("mean less steady state", f"{intercept}+{product(multiplier, inherited)}")
+    long_run = LongRun(projector, permanent_impact, covariance, multiplier)
+    return MeanDeviations(deviation, lay_out_stationarity_tests(builder, page, first, second, long_run))
 
 
-def _state_covariance(page: Page, first: FirstOrderCells, next_states: Range) -> tuple[Range, Range, Range]:
-    """Return the states' covariance before and after the last doubling, and the last power of hₛ."""
+def _times_transpose(matrix: Range) -> str:
+    return product(matrix, f"TRANSPOSE({matrix})")
+
+
+def _state_covariance(page: Page, first: FirstOrderCells, impact: Range) -> tuple[Range, Range, Range]:
+    """Return the covariance matrix of the states after n periods, the power hₛⁿ, and n."""
     states = first.terms.states
     page.heading("The covariance matrix of the states, by doubling")
     page.text(
-        "Let hₛ be the columns of h for the states. If W sums the shocks of n periods, W + hₛⁿ·W·hₛⁿᵀ sums those of 2n."
+        "Let hₛ be the columns of h for the states. If W sums the shocks of n periods, W + hₛⁿ·W·hₛⁿᵀ sums those of "
+        "2n. If hₛⁿ stops changing and is not zero, only unit roots are left. The doubling then stops, because more "
+        "of it would only magnify rounding errors."
     )
-    impact = page.matrix("Σ·H·L", states, first.terms.shocks, product(first.selection, first.surprises))
-    sums = [page.matrix("W, 1 period", states, states, product(impact, f"TRANSPOSE({impact})"), "scientific")]
-    power = next_states.columns(0, len(states))
+    covariance = page.matrix("W, 1 period", states, states, _times_transpose(impact), "scientific")
+    power, periods = first.transition, page.line("n", [1.0], style="whole")
+    goes_on = page.line("double again? (1 = yes)", [1.0], style="whole")
     for step in range(1, _DOUBLINGS + 1):
-        formula = f"{sums[-1]}+{product(power, sums[-1], f'TRANSPOSE({power})')}"
-        sums.append(page.matrix(f"W, {2**step:,} periods", states, states, formula, "scientific"))
-        power = page.matrix(f"hₛ to the power {2**step:,}", states, states, product(power, power))
-    return sums[-2], sums[-1], power
+        page.skip()
+        formula = f"{covariance}+{goes_on}*{product(power, covariance, f'TRANSPOSE({power})')}"
+        covariance = page.matrix(f"W, doubling {step}", states, states, formula, "scientific")
+        previous, formula = power, f"{goes_on}*{product(power, power)}+(1-{goes_on})*{power}"
+        power = page.matrix(f"hₛⁿ, doubling {step}", states, states, formula)
+        periods = page.line("n", [f"{periods}*(1+{goes_on})"], style="whole")
+        if step < _DOUBLINGS:
+            # Rounding leaves a unit root slightly off 1, so the entries that remain may still change a little.
+            has_settled = f"MAX(ABS({power}-{previous})-1E-7*ABS({power}))<1E-9*MIN(1,MAX(ABS({power})))"
+            goes_on = page.sheet.array(page.area(), f"IF({has_settled},0,1)", "whole")
+            page.line("double again? (1 = yes)", [])
+    return covariance, power, periods

@@ -2,12 +2,15 @@
 
 from xlrbc.workbook.paths.draws import ShockCholeskyFactor
 from xlrbc.workbook.paths.simulation import Simulation
-from xlrbc.workbook.plan import Part
-from xlrbc.workbook.second_order import coefficients, curvature, means, pruning, results, terms
+from xlrbc.workbook.plan import IfPresent, Part
+from xlrbc.workbook.second_order import coefficients, curvature, kinks, means, pruning, results, terms
 from xlrbc.workbook.second_order.coefficients import SecondOrderCoefficients
 from xlrbc.workbook.second_order.curvature import CurvatureTerms
 from xlrbc.workbook.second_order.means import MeanDeviations
+from xlrbc.workbook.second_order.pruning import PrunedSimulation
+from xlrbc.workbook.second_order.results import RiskAndMeans
 from xlrbc.workbook.second_order.terms import FirstOrderCells
+from xlrbc.workbook.solution.kinks import kinks_of
 from xlrbc.workbook.solution.linear_model import LinearModel
 from xlrbc.workbook.solution.rule import PolicyFunction
 from xlrbc.workbook.solution.solver import PolicyMatrices
@@ -34,6 +37,7 @@ PARTS = (
         SECOND_ORDER,
         results.lay_out_risk_and_means,
         needs=[SecondOrderCoefficients, MeanDeviations],
+        makes=[RiskAndMeans],
         always=True,
     ),
     Part(_NAME, SECOND_ORDER, results.lay_out_policy_table, needs=[FirstOrderCells, SecondOrderCoefficients]),
@@ -42,5 +46,14 @@ PARTS = (
         SECOND_ORDER,
         pruning.lay_out_pruned_simulation,
         needs=[FirstOrderCells, SecondOrderCoefficients, PolicyFunction, Simulation],
+        makes=[PrunedSimulation],
+    ),
+    Part(
+        "kinks",
+        WORKINGS,
+        kinks.lay_out_kink_checks,
+        needs=[RiskAndMeans, IfPresent(PrunedSimulation)],
+        applies=kinks_of,
+        always=True,
     ),
 )

@@ -1,25 +1,31 @@
 """The pruned second-order simulation, under the shocks of the first-order one."""
 
 from functools import partial
+from typing import NamedTuple
 
 from xlrbc.spreadsheet.formulas import product
 from xlrbc.spreadsheet.grid import Chart, Range, Series
 from xlrbc.workbook.builder import SheetBuilder
 from xlrbc.workbook.paths.simulation import Simulation
 from xlrbc.workbook.second_order.coefficients import SecondOrderCoefficients
-from xlrbc.workbook.second_order.terms import FirstOrderCells
+from xlrbc.workbook.second_order.terms import FirstOrderCells, fill_second_order_states
+from xlrbc.workbook.solution.kinks import PathOfLevels, simulated_levels
 from xlrbc.workbook.solution.rule import PolicyFunction
 
 _CHARTS = 2
+
+
+class PrunedSimulation(NamedTuple):
+    levels: PathOfLevels
 
 
 def lay_out_pruned_simulation(
     builder: SheetBuilder,
     first: FirstOrderCells,
     second: SecondOrderCoefficients,
-    rule: PolicyFunction,
+    policy: PolicyFunction,
     simulation: Simulation,
-) -> None:
+) -> PrunedSimulation:
     model, form = builder.model, builder.form
     page = builder.page("The pruned simulation")
     page.text(
@@ -27,10 +33,10 @@ def lay_out_pruned_simulation(
         "this: the quadratic terms are computed from the first-order simulation alone. Each variable below is its "
         "steady state, plus its first-order deviation, plus a second-order component from the Workings tab."
     )
-    quadratic, states = _second_order_component(builder, first, second, rule, simulation)
+    quadratic, states = _second_order_component(builder, first, second, policy, simulation)
 
     def first_order_level(name: str, row: int) -> str:
-        return f"{builder.names('ss', name)}+{rule.unit(name)}*{simulation.variables[name].at(row + 1)}"
+        return f"{builder.names('ss', name)}+{policy.unit(name)}*{simulation.variables[name].at(row + 1)}"
 
     def pruned_level(name: str, row: int) -> str:
         if states and name in model.predetermined:
@@ -53,13 +59,22 @@ def lay_out_pruned_simulation(
         )
         description = f"The simulated level of {builder.label(name)}, to second and to first order."
         place(Chart(builder.label(name), builder.units.period, "level", description, series, x_limits=(0, time.height)))
+    first_order = simulated_levels(builder, policy, simulation)
+
+    def level(name: str, period: int) -> str | None:
+        """The shocks and the starting values are those of the first-order simulation."""
+        if period < 1 or name in model.shocks:
+            return first_order.level(name, period)
+        return body.at(period - 1, model.variables.index(name))
+
+    return PrunedSimulation(PathOfLevels("the pruned simulation", time.height, level))
 
 
 def _second_order_component(
     builder: SheetBuilder,
     first: FirstOrderCells,
     second: SecondOrderCoefficients,
-    rule: PolicyFunction,
+    policy: PolicyFunction,
     simulation: Simulation,
 ) -> tuple[Range, Range | None]:
     """Return C·p(z) + r for each variable, and the second-order component of the lagged states; both from t = 1."""
@@ -67,14 +82,9 @@ def _second_order_component(
     m, width = len(terms.states), len(terms.z)
     page = builder.workings("Second order, step 6: the second-order component of the simulation")
     page.text(
-        "The vector z comes from the first-order simulation. Two matrices of ones pick the first and the second "
-        "factor of each product in p(z). The second-order component of the variables is C·p(z) + r, plus G times "
-        "the second-order component of the lagged states, which starts at zero."
+        "The vector z comes from the first-order simulation. The second-order component of the variables is "
+        "C·p(z) + r, plus G times the second-order component of the lagged states, which starts at zero."
     )
-    factors = [
-        page.matrix(title, terms.z, terms.products, partial(lambda side, i, j: float(terms.pairs[j][side] == i), side))
-        for side, title in enumerate(("first factor", "second factor"))
-    ]
     titles = [
         *terms.z,
         *(f"C·p(z) + r: {name}" for name in terms.variables),
@@ -88,23 +98,14 @@ def _second_order_component(
             return simulation.shocks.at(row + 1, column - m)
         name = form.lagged[column]
         # The simulation dates a predetermined variable when it is used, and any other when it is chosen.
-        return f"{rule.unit(name)}*{simulation.variables[name].at(row + (name in builder.model.predetermined))}"
+        return f"{policy.unit(name)}*{simulation.variables[name].at(row + (name in builder.model.predetermined))}"
 
     for column in range(width):
         page.sheet.fill(z.columns(column), partial(z_entry, column))
-    products = "*".join(product(z, factor) for factor in factors)
-    formula = f"{product(products, f'TRANSPOSE({second.on_products})')}+TRANSPOSE({second.risk})"
+    formula = f"{product(first.products_of(z, z), f'TRANSPOSE({second.on_products})')}+TRANSPOSE({second.risk})"
     page.sheet.array(quadratic, formula, "scientific")
     if not first.next_states:
         return quadratic, None
-    states, transition = body.columns(width + quadratic.width, m), first.next_states.columns(0, m)
-
-    def state_entry(state: int, row: int) -> str | float:
-        if not row:
-            return 0.0
-        carried = f"SUMPRODUCT({transition.rows(state, 1)},{states.across(row - 1)})"
-        return f"{carried}+{quadratic.at(row - 1, terms.state_rows[state])}"
-
-    for state in range(m):
-        page.sheet.fill(states.columns(state), partial(state_entry, state), "scientific")
+    states = body.columns(width + quadratic.width, m)
+    fill_second_order_states(page, first, quadratic, states)
     return quadratic, states

@@ -1,4 +1,4 @@
-"""Warns when a linear simulation or impulse response crosses a kink, such as the zero lower bound."""
+"""Warns when a result lies past a kink that the approximation ignores, such as the zero lower bound."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -11,32 +11,42 @@ from xlrbc.model.expression import Expression, Leaf, Name, call, leaves
 from xlrbc.model.model import Equation
 from xlrbc.spreadsheet.formulas import quote
 from xlrbc.spreadsheet.grid import Range
+from xlrbc.spreadsheet.page import Entry, Page
 from xlrbc.workbook.builder import Check, SheetBuilder, shorten
 from xlrbc.workbook.paths.draws import ShockCholeskyFactor
 from xlrbc.workbook.paths.responses import ImpulseResponses
 from xlrbc.workbook.paths.simulation import Simulation
 from xlrbc.workbook.solution.rule import PolicyFunction
 
+_CONSEQUENCE = "The approximation ignores that kink, so it imposes no bound."
 
-class _Kink(NamedTuple):
+
+class Kink(NamedTuple):
     equation: Equation
     function: str
     side: Expression
     """Its value changes when, and only when, the kink is crossed."""
 
+    @property
+    def title(self) -> str:
+        return f"{self.function} in {self.equation.label}"
 
-class _LinearPath(NamedTuple):
+    @property
+    def in_words(self) -> str:
+        return f"the '{self.function}' in {shorten(self.equation.label, 60)}"
+
+
+class PathOfLevels(NamedTuple):
     title: str
-    deviations: Mapping[str, Range]
-    """Each variable's column, from period 1."""
-    shock: Callable[[int, int], str]
-    """The formula for a shock, from its index and the period."""
+    periods: int
+    level: Callable[[str, int], str | None]
+    """The formula for a variable or shock in a period, which may precede period 1. None means its steady state."""
 
 
-def kinks_of(config: BuildConfig) -> list[_Kink]:
+def kinks_of(config: BuildConfig) -> list[Kink]:
     model = config.model
     return [
-        _Kink(equation, function, _side(function, left, right))
+        Kink(equation, function, _side(function, left, right))
         for equation in model.equations
         for function, left, right in kinks(equation, {*model.variables, *model.shocks})
     ]
@@ -50,59 +60,96 @@ def _side(function: str, left: Expression, right: Expression) -> Expression:
 
 def lay_out_kink_checks(
     builder: SheetBuilder,
-    rule: PolicyFunction,
-    sizes: ShockCholeskyFactor,
+    policy: PolicyFunction,
+    cholesky: ShockCholeskyFactor,
     simulation: Simulation | None,
     responses: ImpulseResponses,
 ) -> None:
-    model, paths = builder.model, []
-    if simulation:
-        columns = {name: column.rows(1) for name, column in simulation.variables.items()}
-        paths.append(_LinearPath("the simulation", columns, lambda index, t: str(simulation.shocks.cell(t, index))))
-    for number, shock in enumerate(model.shocks):
-        columns = {name: responses.now.responses(number).columns(i) for i, name in enumerate(model.variables)}
-        # The test is for one standard deviation, which is not what relative_irf shows.
-        if not model.options.relative_irf:
-            impulse = partial(_on_impact, sizes.impulse(number))
-            paths.append(_LinearPath(f"the impulse response to {shock}", columns, impulse))
+    model = builder.model
     page = builder.workings("Does the linear solution cross a kink?")
     page.text(
-        "The first-order approximation follows the side of each max, min, abs, sign or comparison on which the steady "
-        "state lies. A 1 marks a period on the other side, where the approximation ignores the kink."
+        "The approximation follows the side of each max, min, abs, sign or comparison on which the steady state lies. "
+        "A 1 marks a period on the other side, or one in which a side has no value, such as the logarithm of a "
+        "negative number. The approximation ignores the kink there."
     )
+    if simulation:
+        check_path(builder, page, simulated_levels(builder, policy, simulation))
+    for index, shock in enumerate(model.shocks):
+        deviations = {name: responses.now.responses(index).columns(i) for i, name in enumerate(model.variables)}
+        impulse = dict(zip(model.shocks, cholesky.response_impulse(index, model.options.impulse_size), strict=True))
+        size = f"{model.options.impulse} of " * model.options.relative_irf
+        level = partial(_response_level, builder, policy, deviations, impulse)
+        check_path(builder, page, PathOfLevels(f"the impulse response to {size}{shock}", responses.now.periods, level))
+
+
+def simulated_levels(builder: SheetBuilder, policy: PolicyFunction, simulation: Simulation) -> PathOfLevels:
+    """Return the first-order simulation, with the starting values in period 0."""
+
+    def level(name: str, period: int) -> str | None:
+        if period < 0:
+            return None
+        if name in builder.model.shocks:
+            return str(simulation.shocks.cell(period, builder.model.shocks.index(name)))
+        return _level(builder, policy, name, simulation.variables[name].cell(period))
+
+    return PathOfLevels("the simulation", builder.config.periods, level)
+
+
+def _response_level(
+    builder: SheetBuilder,
+    policy: PolicyFunction,
+    deviations: Mapping[str, Range],
+    impulse: Mapping[str, str],
+    name: str,
+    period: int,
+) -> str | None:
+    if name in impulse:
+        return impulse[name] if period == 1 else None
+    return _level(builder, policy, name, deviations[name].cell(period - 1)) if period >= 1 else None
+
+
+def _level(builder: SheetBuilder, policy: PolicyFunction, name: str, deviation: Range) -> str:
+    return f"{builder.names('ss', name)}+{policy.unit(name)}*{deviation}"
+
+
+def check_path(builder: SheetBuilder, page: Page, path: PathOfLevels) -> None:
+    """Mark the periods in which a path is past each kink, and have `status` count them."""
+
+    def in_period(kink: Kink, row: int) -> Entry:
+        # A lead takes the value that the path has then, so the last periods cannot be tested.
+        if row + max(symbol.offset for symbol in _dated_symbols(builder, kink)) >= path.periods:
+            return 0.0
+        return _is_crossed(builder, kink, lambda symbol: path.level(symbol.name, row + 1 + symbol.offset))
+
     found = kinks_of(builder.config)
-    for path in paths:
-        length = path.deviations[model.variables[0]].height
-        titles = [f"{kink.function} in {kink.equation.label}" for kink in found]
-        _, table = page.table(path.title, titles, range(1, length + 1))
-        for index, kink in enumerate(found):
-            column = page.sheet.fill(table.columns(index), partial(_is_crossed, builder, rule, path, kink), "whole")
-            before = f"{CAUTION}: {path.title} crosses the '{kink.function}' in {shorten(kink.equation.label, 60)} in "
-            after = f" of {length} periods. The first-order solution ignores that kink, so it imposes no bound."
-            count = f"SUM({column})"
-            label = f"Periods past the kink in {kink.equation.label}: {path.title}"
-            builder.checks.append(Check(label, count, 0, f"{quote(before)}&{count}&{quote(after)}"))
+    _, table = page.table(path.title, [kink.title for kink in found], range(1, path.periods + 1))
+    for index, kink in enumerate(found):
+        count = f"SUM({page.sheet.fill(table.columns(index), partial(in_period, kink), 'whole')})"
+        before = quote(f"{CAUTION}: {path.title} crosses {kink.in_words} in ")
+        after = quote(f" of {path.periods} periods. {_CONSEQUENCE}")
+        label = f"Periods past the kink in {kink.equation.label}: {path.title}"
+        builder.checks.append(Check(label, count, 0, f"{before}&{count}&{after}"))
 
 
-def _on_impact(impulse: Sequence[str], index: int, period: int) -> str:
-    return impulse[index] if period == 1 and impulse[index] else "0"
+def check_point(builder: SheetBuilder, page: Page, title: str, level: Callable[[Name], str | None]) -> None:
+    """Have `status` warn if one point, such as the mean, is past a kink. `level` gives None for the steady state."""
+    found = kinks_of(builder.config)
+    titles = [kink.title for kink in found]
+    marks = page.matrix("", [title], titles, lambda _, index: _is_crossed(builder, found[index], level), "whole")
+    for index, kink in enumerate(found):
+        message = quote(f"{CAUTION}: {title} lies past {kink.in_words}. {_CONSEQUENCE}")
+        builder.checks.append(
+            Check(f"Past the kink in {kink.equation.label}: {title}", str(marks.cell(0, index)), 0, message)
+        )
 
 
-def _is_crossed(builder: SheetBuilder, rule: PolicyFunction, path: _LinearPath, kink: _Kink, row: int) -> str | float:
-    """A lead takes the value that the path has then, so the last periods cannot be tested."""
-    model = builder.model
-    lead = max(leaf.offset for leaf in leaves(kink.side) if isinstance(leaf, Name))
-    if row + lead >= path.deviations[model.variables[0]].height:
-        return 0.0
+def _dated_symbols(builder: SheetBuilder, kink: Kink) -> Sequence[Name]:
+    dated = (*builder.model.variables, *builder.model.shocks)
+    return [leaf for leaf in leaves(kink.side) if isinstance(leaf, Name) and leaf.name in dated]
 
-    def level(leaf: Leaf) -> str:
-        if not isinstance(leaf, Name) or row + leaf.offset < 0:
-            return builder.name_of(leaf)
-        if leaf.name in model.shocks:
-            return f"({path.shock(model.shocks.index(leaf.name), row + leaf.offset + 1)})"
-        if leaf.name in model.variables:
-            deviation = path.deviations[leaf.name].cell(row + leaf.offset)
-            return f"({builder.name_of(leaf)}+{rule.unit(leaf.name)}*{deviation})"
-        return builder.name_of(leaf)
 
-    return f"IFERROR(IF({builder.formula(kink.side, level)}={builder.formula(kink.side)},0,1),0)"
+def _is_crossed(builder: SheetBuilder, kink: Kink, level: Callable[[Name], str | None]) -> str:
+    """Return a formula that is 0 if these levels are on the steady state's side of the kink, and otherwise 1."""
+    levels: dict[Leaf, str] = {x: f"({formula})" for x in _dated_symbols(builder, kink) if (formula := level(x))}
+    side = builder.formula(kink.side, lambda leaf: levels.get(leaf) or builder.name_of(leaf))
+    return f"IFERROR(IF({side}={builder.formula(kink.side)},0,1),1)"
