@@ -1,10 +1,11 @@
 """How a model is presented and taught: what its folder says beside the equations."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from xlrbc.config.diagrams.declaration import Diagram, FirstScreen
 from xlrbc.config.inputs import Input, Interval
+from xlrbc.config.planner import DISCOUNT_RANGE, discount_conditions, weight_cautions
 from xlrbc.config.quantities import Inequality, Quantity
 from xlrbc.config.symbols import default_symbols
 from xlrbc.model.expression import Expression, names_in
@@ -121,4 +122,10 @@ def metadata_for(model: Model) -> ModelMetadata:
     output = next((by_lower_case[name] for name in _OUTPUT_NAMES if name in by_lower_case), model.shown[0])
     name = model.name.removesuffix(".txt").rsplit(".", 1)[0]
     charted = tuple(dict.fromkeys((*model.shown, *model.variables, *(model.shocks if model.transition else ()))))
-    return ModelMetadata(name, f"The model {name}", output, charted[:CHARTS], default_symbols(model))
+    metadata = ModelMetadata(name, f"The model {name}", output, charted[:CHARTS], default_symbols(model))
+    if not (planner := model.planner):
+        return metadata
+    ranges = {planner.discount: ParameterRanges(DISCOUNT_RANGE)} if planner.discount in model.inputs else {}
+    return replace(
+        metadata, ranges=ranges, conditions=discount_conditions(planner), cautions=weight_cautions(model, planner)
+    )

@@ -59,10 +59,11 @@ def read_model_toml(root: TomlTable, model: Model, defaults: ModelMetadata) -> t
         symbols=symbols | {name: entry.symbol("symbol", symbols[name]) for name, entry in named.items()},
         units=_units(root, model, entries),
         exact_steady_state=root.flag("exact_steady_state"),
-        ranges={name: _ranges(entries[name], name, model.inputs) for name in model.inputs if name in entries},
+        ranges=defaults.ranges
+        | {name: _ranges(entries[name], name, model.inputs) for name in model.inputs if name in entries},
         quantities=quantities,
-        conditions=read_conditions(root.tables("conditions"), model, quantities),
-        cautions=read_cautions(root.tables("cautions"), model, quantities),
+        conditions=defaults.conditions + read_conditions(root.tables("conditions"), model, quantities),
+        cautions=defaults.cautions + read_cautions(root.tables("cautions"), model, quantities),
     )
     metadata = _with_method(root, _with_business_cycle_tables(root, model, metadata))
     labels = {name: label for name, entry in entries.items() if (label := entry.text("label", longest=LABEL_LENGTH))}

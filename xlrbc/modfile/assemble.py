@@ -9,7 +9,7 @@ from xlrbc.model import calculus
 from xlrbc.model.domain import kinks
 from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, Steady, call, leaves, names_in, substitute
-from xlrbc.model.model import Equation, Model, SteadyProblem, Transition, result_of_stage
+from xlrbc.model.model import Equation, Model, Planner, SteadyProblem, Transition, result_of_stage
 from xlrbc.modfile import foresight
 from xlrbc.modfile.blocks import ModelBlock, with_complementarity
 from xlrbc.modfile.stages import SteadyCommand, is_solved, replay
@@ -19,7 +19,9 @@ from xlrbc.modfile.workspace import Workspace
 _ASSUMED_SHOCK_SIZE = 0.01
 
 
-def assemble(name: str, workspace: Workspace, found: ModelBlock, closed_form: Steps | None) -> Model:
+def assemble(
+    name: str, workspace: Workspace, found: ModelBlock, closed_form: Steps | None, planner: Planner | None
+) -> Model:
     variables, shocks = workspace.declared("var"), workspace.declared("varexo")
     found.dynamic += found.definitions
     found.static += found.definitions
@@ -60,6 +62,7 @@ def assemble(name: str, workspace: Workspace, found: ModelBlock, closed_form: St
                 "foresight path, end the file with 'perfect_foresight_setup(periods=100); perfect_foresight_solver;'."
             )
     definitions = [*_definitions(steady, transition), *shock_sd.values(), *shock_covariance.values()]
+    definitions += [planner.objective, Name(planner.discount)] if planner else []
     _require_values(name, workspace, (*equations, *steady.equations), definitions, steady.steps)
     inputs, derived = _split_values(name, workspace, [*definitions, *(each.residual for each in equations)])
     if deciding := sorted(workspace.deciding_values & inputs.keys()):
@@ -88,6 +91,7 @@ def assemble(name: str, workspace: Workspace, found: ModelBlock, closed_form: St
         options=workspace.options,
         transition=transition,
         notes=tuple(workspace.notes),
+        planner=planner,
     )
 
 

@@ -163,7 +163,7 @@ def set_by_matlab(workspace: Workspace, statement: Fragment) -> None:
         )
 
 
-def read_options(workspace: Workspace, statement: Fragment) -> SimulationOptions:
+def read_options(workspace: Workspace, statement: Fragment, *, has_planner: bool) -> SimulationOptions:
     """Options stay in force from one `stoch_simul` to the next, as in Dynare."""
     parts = re.fullmatch(r"\w+\s*(?:\((.*)\))?([\w\s,]*)", statement.text, re.DOTALL)
     if not parts:
@@ -173,7 +173,8 @@ def read_options(workspace: Workspace, statement: Fragment) -> SimulationOptions
         options = with_option(options, name, value, statement)
     shown = tuple(dict.fromkeys(re.findall(r"\w+", parts[2])))
     for name in shown:
-        if workspace.kinds.get(name) != "var":
+        is_multiplier = has_planner and name not in workspace.kinds and re.fullmatch(r"MULT_\d+", name)
+        if workspace.kinds.get(name) != "var" and not is_multiplier:
             raise workspace.undeclared(name, statement)
     return replace(options, shown=shown)
 

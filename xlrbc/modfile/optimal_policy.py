@@ -3,15 +3,14 @@
 The Lagrangian is E Σ β^t [U(x_t) + Σ_i MULT_i,t·(left side − right side of equation i)], as in Dynare.
 """
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from xlrbc.errors import counted
 from xlrbc.model import calculus
+from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import (
     ONE,
     ZERO,
-    Call,
     Expression,
     Leaf,
     Name,
@@ -22,72 +21,13 @@ from xlrbc.model.expression import (
     rewrite,
     substitute,
 )
+from xlrbc.model.loss import weighted_squares
 from xlrbc.model.model import Equation, Planner
 from xlrbc.model.readable import in_dynare_notation
-from xlrbc.model.source import Fragment
 from xlrbc.modfile.blocks import ModelBlock
-from xlrbc.modfile.grammar import UNKNOWN_FUNCTION, parse_expression
-from xlrbc.modfile.steady_problems import Steps, inlined, to_single_assignment
+from xlrbc.modfile.policy_statements import DISCOUNT_FACTOR, PolicyProblem
+from xlrbc.modfile.steady_problems import Steps, calibrated_parameters, closed_form_steps, inlined, to_single_assignment
 from xlrbc.modfile.workspace import Workspace
-
-DISCOUNT_FACTOR = "optimal_policy_discount_factor"
-_INSTRUMENTS = re.compile(r"\binstruments\s*=\s*(?:\(([^)]*)\)|(\w+))\s*,?", re.IGNORECASE)
-_DISCOUNT = re.compile(r"\bplanner_discount\s*=", re.IGNORECASE)
-_LATEX_NAME = re.compile(r"\bplanner_discount_latex_name\s*=\s*\$[^$]*\$\s*,?", re.IGNORECASE)
-
-
-@dataclass
-class PolicyProblem:
-    """What `planner_objective` and `ramsey_model` or `ramsey_policy` have said so far."""
-
-    objective: Expression | None = None
-    command: Fragment | None = None
-    instruments: tuple[str, ...] = ()
-
-    def read_objective(self, workspace: Workspace, statement: Fragment) -> None:
-        self.objective = parse_expression(statement.part(len("planner_objective")), workspace.kinds)
-        for leaf in leaves(self.objective):
-            if leaf.name not in workspace.kinds:
-                raise workspace.undeclared(leaf.name, statement)
-            if workspace.kinds[leaf.name] == "varexo" or (isinstance(leaf, Name) and leaf.offset):
-                raise statement.error(
-                    f"planner_objective takes parameters and current variables only, and not {leaf}. Define a variable "
-                    "for that term in the model block, and use the variable here."
-                )
-
-    def read_command(self, workspace: Workspace, statement: Fragment) -> Fragment:
-        """Take in the planner's options, and return the statement without them."""
-        text = _LATEX_NAME.sub("", statement.text)
-        self.instruments, text = instruments_in(text), _INSTRUMENTS.sub("", text)
-        for name in self.instruments:
-            if workspace.kinds.get(name) != "var":
-                raise statement.error(f"the instrument {name} must be a variable that is declared with var.")
-        discount: Expression | None = None if self.command else Number(1.0)
-        if option := _DISCOUNT.search(text):
-            end = _end_of_value(text, option.end())
-            discount = workspace.constant(Fragment.of(text[option.end() : end], statement.line))
-            text = text[: option.start()] + text[end:]
-        if discount:
-            workspace.kinds[DISCOUNT_FACTOR] = "parameters"
-            workspace.labels[DISCOUNT_FACTOR] = "the planner's discount factor"
-            workspace.assign(DISCOUNT_FACTOR, discount)
-        self.command = statement
-        return Fragment.of(text, statement.line)
-
-
-def instruments_in(source: str) -> tuple[str, ...]:
-    """Look ahead for the instruments, as a `steady_state_model` block may use them before the command lists them."""
-    listed = _INSTRUMENTS.search(re.sub(r"(?://|%).*", "", source)) if "ramsey_" in source.lower() else None
-    return tuple(re.findall(r"\w+", listed[1] or listed[2] or "")) if listed else ()
-
-
-def _end_of_value(text: str, start: int) -> int:
-    depth = 0
-    for position in range(start, len(text)):
-        depth += (text[position] == "(") - (text[position] == ")")
-        if depth < 0 or (depth == 0 and text[position] == ","):
-            return position
-    return len(text)
 
 
 def add_planner(workspace: Workspace, found: ModelBlock, problem: PolicyProblem, closed_form: Steps | None) -> Planner:
@@ -117,6 +57,9 @@ def add_planner(workspace: Workspace, found: ModelBlock, problem: PolicyProblem,
         multipliers.append(name := workspace.fresh_name(f"MULT_{number}"))
         workspace.kinds[name], workspace.tex[name] = "var", rf"\mu^{{({number})}}"
         workspace.labels[name] = f"Lagrange multiplier on {constraint.label[0].lower()}{constraint.label[1:]}"
+    for name in workspace.options.shown:
+        if name not in workspace.kinds:
+            raise command.error(f"there is no {name} to show: the multipliers are {', '.join(multipliers)}.")
     planner = Planner(problem.objective, DISCOUNT_FACTOR, tuple(multipliers))
     for name in variables:
         condition = _first_order_condition(workspace, planner, constraints, name)
@@ -132,16 +75,38 @@ def add_planner(workspace: Workspace, found: ModelBlock, problem: PolicyProblem,
         found.static[-1] = replace(last, right=call("*", ZERO, problem.objective))
     workspace.notes.append(
         f"Optimal policy under commitment: the model gets {counted(len(multipliers), 'Lagrange multiplier')} and the "
-        f"planner's {len(variables)} first-order conditions. As in Dynare, second-order conditions are not tested."
+        f"planner's {len(variables)} first-order conditions. They are necessary for an optimum, not sufficient."
     )
+    _warn_of_predetermined_variables(workspace, problem.objective)
+    _note_weights_of_both_signs(workspace, problem.objective)
     return planner
+
+
+def _warn_of_predetermined_variables(workspace: Workspace, objective: Expression) -> None:
+    """Dynare shifts the dates of a predetermined variable in the model block, but not in the objective."""
+    used = [leaf.name for leaf in leaves(objective) if isinstance(leaf, Name) and leaf.name in workspace.predetermined]
+    if used:
+        workspace.notes.append(
+            f"Warning: planner_objective uses the predetermined variable {used[0]}. Here it means the stock at the "
+            f"start of the period, as in the model block. Dynare 5.3 reads it as {used[0]}(+1), so results can differ."
+        )
+
+
+def _note_weights_of_both_signs(workspace: Workspace, objective: Expression) -> None:
+    numbers = workspace.numbers()
+    weights = [evaluate(term.weight, numbers) for term in weighted_squares(objective, workspace.declared("var")) or []]
+    if weights and min(weights) < 0 < max(weights):
+        workspace.notes.append(
+            "The squares in planner_objective have weights of both signs, so the planner seeks fluctuations in some "
+            "terms and avoids them in others. An approximation of welfare can do that, but an ordinary loss does not."
+        )
 
 
 def _first_order_condition(
     workspace: Workspace, planner: Planner, constraints: list[Equation], name: str
 ) -> Expression:
     """Differentiate the Lagrangian in the value of `name` that is chosen in period t."""
-    chosen = int(name in workspace.predetermined)
+    timing_offset = int(name in workspace.predetermined)
 
     def dated(term: Expression, periods: int) -> Expression:
         """Move a term of the Lagrangian some periods ahead, and discount it."""
@@ -160,12 +125,12 @@ def _first_order_condition(
             else calculus.divide(rewrite(term, moved), factor)
         )
 
-    condition = dated(calculus.derivative(planner.objective, Name(name)), chosen)
+    condition = dated(calculus.derivative(planner.objective, Name(name)), timing_offset)
     for multiplier, constraint in zip(planner.multipliers, constraints, strict=True):
         for leaf in dict.fromkeys(leaves(constraint.residual)):
             if isinstance(leaf, Name) and leaf.name == name:
                 term = calculus.multiply(Name(multiplier), calculus.derivative(constraint.residual, leaf))
-                condition = calculus.add(condition, dated(term, chosen - leaf.offset))
+                condition = calculus.add(condition, dated(term, timing_offset - leaf.offset))
     return condition
 
 
@@ -178,24 +143,15 @@ def _use_conditional_steady_state(
     level that they leave open, such as the price level.
     """
     assert problem.command
-    for assigned, _ in closed_form:
-        workspace.forget(assigned)
-    steps = to_single_assignment(workspace, closed_form, {name for name, _ in workspace.initial})
-    unknown = {
-        name: step.arguments[0]
-        for name, step in steps.items()
-        if isinstance(step, Call) and step.function == UNKNOWN_FUNCTION
-    }
-    steps |= {name: ONE if guess == ZERO else guess for name, guess in unknown.items()}
+    steps, unknown = closed_form_steps(workspace, closed_form)
+    steps |= {name: ONE for name in unknown if steps[name] == ZERO}
     if unknown:
         workspace.notes.append(
             f"Warning: MATLAB code gives {', '.join(unknown)} in the steady state. It is not run: the planner's "
             "conditions are solved instead. If they have several solutions, make sure that this is the one you mean."
         )
-    known = {name: step for name, step in steps.items() if name not in unknown}
-    for name in (name for name in steps if workspace.kinds.get(name) == "parameters"):
-        value = inlined(known, name)
-        if name in unknown or any(x in unknown or workspace.kinds.get(x) in ("var", "varexo") for x in names_in(value)):
+    for name, value in calibrated_parameters(workspace, steps, unknown).items():
+        if any(x in unknown or workspace.kinds.get(x) in ("var", "varexo") for x in names_in(value)):
             raise problem.command.error(
                 f"the steady state sets the parameter {name} from an instrument or from MATLAB code, so the planner "
                 f"would choose it too. Give {name} its value above the model block."

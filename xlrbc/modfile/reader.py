@@ -9,7 +9,7 @@ from xlrbc.errors import InputError, excerpt
 from xlrbc.files.text import read_text
 from xlrbc.model.calculus import derivative
 from xlrbc.model.expression import ZERO, Expression, Name, is_linear, leaves
-from xlrbc.model.model import Model
+from xlrbc.model.model import Model, Planner
 from xlrbc.model.source import SourceLine
 from xlrbc.modfile import commands
 from xlrbc.modfile.assemble import assemble
@@ -61,6 +61,11 @@ def require_linear_if_declared(model: Model) -> Model:
     """Refuse, as Dynare does, a model that is declared linear and is not. Stored workbooks are not tested."""
     dated = {*model.variables, *model.shocks}
     nonlinear = [each for each in model.equations if model.linear and _is_nonlinear(each.residual, dated)]
+    if nonlinear and model.planner and nonlinear[0] not in model.equations[: len(model.planner.multipliers)]:
+        raise nonlinear[0].line.error(
+            "the model is declared linear, but planner_objective is not quadratic, so the planner's first-order "
+            "conditions are not linear. Write model; for model(linear);."
+        )
     if nonlinear:
         listed = " and ".join(f"{each.label.lower()}, {excerpt(each.text)}," for each in nonlinear[:4])
         raise nonlinear[0].line.error(
@@ -91,8 +96,31 @@ def parse_model(
 
     Without `transitions`, only a `stoch_simul` is a run.
     """
-    request = ReadRequest(name, run, offered or {}, None, transitions, not is_stored or _EVERY_PATH_COUNTS in text)
+    counts_every_path = not is_stored or _EVERY_PATH_COUNTS in text
+    request = ReadRequest(name, run, offered or {}, None, transitions, counts_every_path, is_stored)
     return _parsed(_lines(text, name, None), request)
+
+
+def _planner_of(reader: StatementReader) -> Planner | None:
+    """Add the Ramsey planner to what has been read, if the file has one."""
+    problem, workspace = reader.policy, reader.workspace
+    if not problem.command:
+        if (unused := problem.objective_statement) and len(reader.equations.dynamic) < len(workspace.declared("var")):
+            raise unused.error("planner_objective needs a command, such as 'ramsey_model(planner_discount=0.99);'.")
+        if unused:
+            workspace.notes.append(
+                f"Warning: {unused.line}: planner_objective is not used, as the file has no ramsey_model. Policy "
+                "follows the equations of the model block."
+            )
+        return None
+    if second := problem.conflicting_objective:
+        if not reader.request.is_stored:
+            raise second.error(
+                "this is a second planner_objective, and Dynare allows only one. To compare objectives, make their "
+                "weights parameters and change those between the runs, or choose one with @#if."
+            )
+        workspace.notes.append("Warning: the file has more than one planner_objective. These results use the last.")
+    return add_planner(workspace, reader.equations, problem, reader.closed_form)
 
 
 def _parsed(lines: list[SourceLine], request: ReadRequest) -> Model:
@@ -105,8 +133,8 @@ def _parsed(lines: list[SourceLine], request: ReadRequest) -> Model:
     reader.read(steady_state_file=lines[start:stop])
     workspace = reader.workspace
     try:
-        planner = reader.policy.command and add_planner(workspace, reader.equations, reader.policy, reader.closed_form)
-        model = assemble(request.name, workspace, reader.equations, None if planner else reader.closed_form)
+        planner = _planner_of(reader)
+        model = assemble(request.name, workspace, reader.equations, None if planner else reader.closed_form, planner)
     except InputError:
         # A mistyped command is taken for a script, so that is the likelier cause of the error.
         if workspace.outside.scripts:
@@ -117,5 +145,4 @@ def _parsed(lines: list[SourceLine], request: ReadRequest) -> Model:
         model,
         source="\n".join([*texts, *workspace.folder.attachments()]).rstrip(),
         run=request.run,
-        planner=planner or None,
     )

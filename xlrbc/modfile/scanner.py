@@ -96,3 +96,8 @@ class Scanner:
             pieces.append(" " + "\n" * piece[0].count("\n") if piece["comment"] else piece[0])
             self.position = piece.end()
         return Fragment("".join(pieces), tuple(self._lines[first : self._line_index(self.position) + 1]))
+
+
+def without_comments(text: str) -> str:
+    """Blank out the comments and the quoted strings of a file's text, so that a search finds only code."""
+    return re.sub(r"'[^'\n]*'|(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", " ", text, flags=re.DOTALL)

@@ -11,9 +11,9 @@ from xlrbc.model.expression import ZERO, Expression, names_in, substitute
 from xlrbc.model.source import Fragment, SourceLine
 from xlrbc.modfile import blocks, commands, declarations, estimation
 from xlrbc.modfile.matlab.folder import ModelFolder
-from xlrbc.modfile.optimal_policy import PolicyProblem, instruments_in
 from xlrbc.modfile.outside import ExternalParameters
-from xlrbc.modfile.scanner import Scanner
+from xlrbc.modfile.policy_statements import PolicyProblem, instruments_in
+from xlrbc.modfile.scanner import Scanner, without_comments
 from xlrbc.modfile.steady_problems import Steps, inlined, to_single_assignment
 from xlrbc.modfile.typos import what_to_type
 from xlrbc.modfile.workspace import SteadyCheckpoint, Workspace, split_assignment
@@ -33,7 +33,9 @@ _COMMANDS = frozenset(
     commands.SKIPPED_COMMANDS,
 )
 # Dynare's preprocessor applies these even in a branch that MATLAB does not take.
-_PREPROCESSED = commands.SHAPE_THE_MODEL.union(declarations.KINDS, ("steady_state_model", "verbatim"))
+_PREPROCESSED = commands.SHAPE_THE_MODEL.union(
+    declarations.KINDS, ("steady_state_model", "planner_objective", "verbatim")
+)
 
 
 class ReadRequest(NamedTuple):
@@ -43,6 +45,8 @@ class ReadRequest(NamedTuple):
     folder: Path | None
     transitions: bool = True
     counts_every_path: bool = True
+    is_stored: bool = False
+    """Whether the text comes from a workbook, which must still open if a later release refuses such a file."""
 
 
 class StatementReader:
@@ -173,10 +177,8 @@ class StatementReader:
             self._stochastic_run(statement)
         elif word == "planner_objective":
             self.policy.read_objective(workspace, statement)
-        elif word == "ramsey_model":
-            commands.harmless_options(word, self.policy.read_command(workspace, statement))
-        elif word == "ramsey_policy":
-            self._stochastic_run(self.policy.read_command(workspace, statement))
+        elif word in commands.OPTIMAL_POLICY:
+            self._ramsey_command(word, statement)
         elif word in commands.FORESIGHT:
             self._foresight(word, statement)
         elif word == "load_params_and_steady_state":
@@ -249,9 +251,21 @@ class StatementReader:
                     workspace.shock_sizes.clear()
             blocks.read_shocks(workspace, statements, multiplies=word == "mshocks")
 
+    def _ramsey_command(self, word: str, statement: Fragment) -> None:
+        if self.matlab and self.matlab.is_in_skipped_branch and not self.request.is_stored:
+            raise statement.error(
+                f"this {word} stands in a branch that MATLAB does not take, but Dynare would still add the planner to "
+                "the model. Choose the policy with @#if and @#endif."
+            )
+        without_planner_options = self.policy.read_command(self.workspace, statement)
+        if word == "ramsey_policy":
+            self._stochastic_run(without_planner_options)
+        else:
+            commands.harmless_options(word, without_planner_options)
+
     def _stochastic_run(self, statement: Fragment) -> None:
         self._require_certain(statement)
-        self.workspace.options = commands.read_options(self.workspace, statement)
+        self.workspace.options = commands.read_options(self.workspace, statement, has_planner=bool(self.policy.command))
         self.runs_done += 1
         self.steady_state_was_solved = True
 
@@ -374,5 +388,4 @@ def _lacks_semicolon(statement: Fragment) -> bool:
 
 
 def _mentions(text: str, command: str) -> bool:
-    code = re.sub(r"'[^'\n]*'|(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", " ", text, flags=re.DOTALL)
-    return bool(re.search(rf"(?:^|;)[ \t]*{command}\b", code, re.MULTILINE | re.IGNORECASE))
+    return bool(re.search(rf"(?:^|;)[ \t]*{command}\b", without_comments(text), re.MULTILINE | re.IGNORECASE))

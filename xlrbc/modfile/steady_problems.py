@@ -19,21 +19,12 @@ class SteadyProblemBuilder:
     def __init__(self, workspace: Workspace, found: ModelBlock, closed_form: Steps | None) -> None:
         self._workspace, self._linear = workspace, found.linear
         self.has_steps = closed_form is not None
-        for assigned, _ in closed_form or []:
-            workspace.forget(assigned)
-        self._steps = to_single_assignment(workspace, closed_form or [], {name for name, _ in workspace.initial})
+        self._steps, self._unknown = closed_form_steps(workspace, closed_form or [])
         self.set_by_steps = tuple(self._steps)
         dated = (*workspace.declared("var"), *workspace.declared("varexo"))
         self.left_out = [name for name in dated if name not in self._steps and name not in workspace.auxiliaries]
-        guesses = {
-            name: x.arguments[0]
-            for name, x in self._steps.items()
-            if isinstance(x, Call) and x.function == UNKNOWN_FUNCTION
-        }
-        self._open = tuple(guesses)
-        self._steps |= guesses
-        self.has_closed_form = self.has_steps and not self._open
-        if self._open:
+        self.has_closed_form = self.has_steps and not self._unknown
+        if self._unknown:
             self._assign_calibrated_parameters()
 
         renamed: dict[str, Expression] = {}
@@ -50,11 +41,9 @@ class SteadyProblemBuilder:
     def _assign_calibrated_parameters(self) -> None:
         """Newton's method will find the variables, so the parameters must be known before it starts."""
         workspace = self._workspace
-        called = ", ".join(name for name in self._open if name in workspace.kinds) or "a value"
-        kept = {name: Name(name) if name in self._open else value for name, value in self._steps.items()}
-        for name in [name for name in self._steps if workspace.kinds.get(name) == "parameters"]:
-            value = inlined(kept, name)
-            if any(used in self._open or workspace.kinds.get(used) == "varexo" for used in names_in(value)):
+        called = ", ".join(name for name in self._unknown if name in workspace.kinds) or "a value"
+        for name, value in calibrated_parameters(workspace, self._steps, self._unknown).items():
+            if any(used in self._unknown or workspace.kinds.get(used) == "varexo" for used in names_in(value)):
                 raise InputError(
                     f"The steady state sets the parameter {name} from MATLAB code, and xlrbc never runs code. Give "
                     f"{name} its value above the model, or write the formula out in a steady_state_model block."
@@ -78,7 +67,7 @@ class SteadyProblemBuilder:
         equations, steps, has_closed_form = then(self._static), guesses, self.has_closed_form
         if self.has_steps:
             steps = {key: substitute(value, fixed) for key, value in self._steps.items()}
-            without_guess = [key for key in self._open if steps[key] == ZERO]
+            without_guess = [key for key in self._unknown if steps[key] == ZERO]
             steps |= {key: inlined(guesses, key) if key in variables else ONE for key in without_guess}
             self._require_levels(equations)
             steps |= {key: inlined(guesses, key) for key in variables if key not in steps}
@@ -94,14 +83,14 @@ class SteadyProblemBuilder:
                 level = substitute(level, {key: constants[key]})
             steps[name] = level
         dynamic_only = then(each for each in self.dynamic if each not in self._static)
-        is_guessed = bool(self._open) and all(self._steps.get(key) != ZERO for key in self._open)
+        is_guessed = bool(self._unknown) and all(self._steps.get(key) != ZERO for key in self._unknown)
         return SteadyProblem(
-            equations, steps, constants, has_closed_form, self._open, dynamic_only, has_solver_guesses=is_guessed
+            equations, steps, constants, has_closed_form, self._unknown, dynamic_only, has_solver_guesses=is_guessed
         )
 
     def _require_levels(self, equations: Iterable[Equation]) -> None:
         for equation in equations:
-            if (name := free_level(self._workspace, equation)) in self._open:
+            if (name := free_level(self._workspace, equation)) in self._unknown:
                 raise equation.line.error(
                     f"this equation holds at any level of {name}, and the level comes from MATLAB code, which xlrbc "
                     f"never runs. Write the formula for {name} in a steady_state_model block."
@@ -118,6 +107,30 @@ class SteadyProblemBuilder:
         )
         self._workspace.notes += [note] * (note not in self._workspace.notes)
         return replace(equation, left=Name(name), right=inlined(guesses, name))
+
+
+def closed_form_steps(workspace: Workspace, closed_form: Steps) -> tuple[dict[str, Expression], tuple[str, ...]]:
+    """Return the assignments of a `steady_state_model` block, and the names of those that call unknown MATLAB code.
+
+    Each of the latter is replaced by its guess. Whatever the block sets loses the value that it had before.
+    """
+    for assigned, _ in closed_form:
+        workspace.forget(assigned)
+    steps = to_single_assignment(workspace, closed_form, {name for name, _ in workspace.initial})
+    guesses = {
+        name: step.arguments[0]
+        for name, step in steps.items()
+        if isinstance(step, Call) and step.function == UNKNOWN_FUNCTION
+    }
+    return steps | guesses, tuple(guesses)
+
+
+def calibrated_parameters(
+    workspace: Workspace, steps: dict[str, Expression], unknown: tuple[str, ...]
+) -> dict[str, Expression]:
+    """Return the formula of each parameter that the steps set. The `unknown` steps stay in it as names."""
+    kept = steps | {name: Name(name) for name in unknown}
+    return {name: inlined(kept, name) for name in steps if workspace.kinds.get(name) == "parameters"}
 
 
 def free_level(workspace: Workspace, equation: Equation) -> str | None:
