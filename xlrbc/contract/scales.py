@@ -15,6 +15,9 @@ from xlrbc.model.domain import required_nonzero
 from xlrbc.model.expression import ONE, ZERO, Call, Expression, Leaf, Name, Number, call, leaves, rewrite
 from xlrbc.model.model import Equation, Model
 
+# A variable whose scale is within this factor of 1 has the usual tolerances. Beyond it, they follow its scale.
+SCALE_MARGIN = 1e4
+
 
 class _Definition(NamedTuple):
     """An equation, read as Σ coefficients × variable + Σ other_terms = 0."""

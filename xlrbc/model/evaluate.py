@@ -40,6 +40,11 @@ def _erf(x: complex) -> complex:
     return complex(math.erf(x.real), x.imag * 2 / math.sqrt(math.pi) * math.exp(-(x.real**2)))
 
 
+def _normal_distribution(x: complex) -> complex:
+    # 1 + erf would lose the digits of the lower tail.
+    return complex(math.erfc(-x.real / math.sqrt(2)), _erf(x / math.sqrt(2)).imag) / 2
+
+
 def _compare(test: Callable[[float, float], bool]) -> Callable[..., complex]:
     return lambda a, b: complex(test(a.real, b.real))
 
@@ -73,7 +78,7 @@ _FUNCTIONS: dict[str, Callable[..., complex]] = {
     "max": lambda a, b: a if a.real > b.real else b,
     "min": lambda a, b: a if a.real < b.real else b,
     "erf": _erf,
-    "normcdf": lambda x: (1 + _erf(x / math.sqrt(2))) / 2,
+    "normcdf": _normal_distribution,
     "normpdf": lambda x: cmath.exp(-x * x / 2) / math.sqrt(2 * math.pi),
 }
 

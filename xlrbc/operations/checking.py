@@ -5,7 +5,7 @@ from pathlib import Path
 
 from xlrbc.errors import InputError
 from xlrbc.operations.saved_workbook import SavedWorkbook
-from xlrbc.reference.reported import solve_config
+from xlrbc.reference.reported import FirstOrderSolution, ModelSolution, solve_config
 from xlrbc.spreadsheet import libreoffice
 from xlrbc.spreadsheet.grid import Formula, Range
 from xlrbc.verify.compare import Report, compare_formulas, described
@@ -13,6 +13,10 @@ from xlrbc.verify.proof import verify_values
 from xlrbc.workbook.builder import Key
 
 ENGINES = ("embedded", "libreoffice")
+_REVERSED_SIGNS = (
+    "Warning: in per cent, earlier releases reversed the sign of each variable with a negative steady state: {}. "
+    "A rebuilt workbook shows a rise as a rise."
+)
 _OTHER_RELEASE = (
     "Another release of xlrbc laid this workbook out, so its named results were compared, but not its formulas. "
     "`xlrbc build FILE -o NEW.xlsx` carries its inputs over into a workbook that can be checked in full."
@@ -34,7 +38,17 @@ def check_workbook(path: Path, engine: str = "embedded") -> Report:
     values = saved.calculated if engine == "embedded" else libreoffice.recalculate(path)
     report = verify_values(book, results, reference, values, own_layout=bool(layout))
     notes = (*report.notes, *(() if layout else (_OTHER_RELEASE,)))
+    if not (layout or report.ok) and (names := _negative_and_in_per_cent(reference)):
+        notes += (_REVERSED_SIGNS.format(", ".join(names)),)
     return replace(report, formulas_compared=formulas.formulas_compared, notes=notes)
+
+
+def _negative_and_in_per_cent(reference: ModelSolution) -> list[str]:
+    if not isinstance(reference, FirstOrderSolution):
+        return []
+    return [
+        name for name in reference.config.model.variables if reference.values[name] < 0 and reference.unit(name) != 1
+    ]
 
 
 def _documented_results(saved: SavedWorkbook) -> dict[Key, Range]:

@@ -21,6 +21,11 @@ def _erf(x: Any) -> Any:
     return np.vectorize(math.erf)(x.real) + 1j * x.imag * 2 / math.sqrt(math.pi) * np.exp(-(x.real**2))
 
 
+def _normal_distribution(x: Any) -> Any:
+    # 1 + erf would lose the digits of the lower tail.
+    return (np.vectorize(math.erfc)(-x.real / math.sqrt(2)) + 1j * _erf(x / math.sqrt(2)).imag) / 2
+
+
 def _power(base: Any, exponent: Any) -> Any:
     value = base.real**exponent.real
     through_base = np.where(base.imag != 0, exponent.real * base.real ** (exponent.real - 1) * base.imag, 0)
@@ -48,7 +53,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sign": lambda x: np.sign(x.real) + 0j,
     "max": lambda a, b: np.where(np.isnan(a) | (a.real > b.real), a, b),
     "min": lambda a, b: np.where(np.isnan(a) | (a.real < b.real), a, b),
-    "normcdf": lambda x: (1 + _erf(x / math.sqrt(2))) / 2,
+    "normcdf": _normal_distribution,
     "normpdf": lambda x: np.exp(-x * x / 2) / math.sqrt(2 * math.pi),
 }
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from xlrbc.contract.tolerances import LAGS, UNIT_ROOT_THRESHOLD, ZERO_SD_TOLERANCE
 from xlrbc.reference.arrays import Array
+from xlrbc.reference.scales import tolerance_factor
 from xlrbc.reference.solver import StateSpaceSolution
 
 _FINEST_GRID = 2**17
@@ -48,8 +49,20 @@ class Moments(NamedTuple):
 def population_moments(solution: StateSpaceSolution, hp_lambda: float, units: Array | None = None) -> Moments:
     """Return the moments of the declared variables, with each deviation divided by its entry in `units`."""
     units = np.ones(len(solution.model.variables)) if units is None else units
-    system = solution.transition, solution.impact @ solution.shock_factor, solution.observation / units[:, None]
-    moments = _filtered(*system, hp_lambda) if hp_lambda else _unfiltered(*system)
+    # Variables of an extreme scale are brought near 1, so that the tests for rounding errors can compare them.
+    scales = {name: tolerance_factor(scale) for name, scale in solution.variable_scales.items()}
+    of_states = [scales.get(solution.form.base[name], 1.0) for name in solution.form.lagged]
+    on_states = np.append(
+        of_states, [max(1.0, tolerance_factor(sd)) for sd in np.linalg.norm(solution.shock_factor, axis=1)]
+    )
+    on_variables = np.array([scales[name] for name in solution.model.variables])
+    system = (
+        solution.transition * on_states / on_states[:, None],
+        solution.impact @ solution.shock_factor / on_states[:, None],
+        solution.observation * on_states / on_variables[:, None],
+    )
+    scaled = _filtered(*system, hp_lambda) if hp_lambda else _unfiltered(*system)
+    moments = _multiplied(scaled, on_variables / units)
     return moments._replace(noise_scale=noise_scales(solution, moments.sd, units))
 
 
@@ -89,7 +102,7 @@ def _filtered(transition: Array, impact: Array, observation: Array, hp_lambda: f
         fine = integrate(points)
         unsettled = np.abs(fine.sd - coarse.sd) > 1e-11 * fine.sd + 1e-14 * fine.sd.max()
         if not unsettled.any() or points >= _FINEST_GRID:
-            return _without(fine, unsettled)
+            return _mask_nonstationary(fine, unsettled)
         coarse = fine
 
 
@@ -104,23 +117,23 @@ def _unfiltered(transition: Array, impact: Array, observation: Array) -> Moments
         _, (scale, _) = linalg.matrix_balance(np.where(is_rounding, 0, transition), permute=False, separate=True)
     balanced = transition * scale / scale[:, None]
     impact, observation = impact / scale[:, None], observation * scale
-    form, vectors, count = linalg.schur(
+    schur_form, vectors, count = linalg.schur(
         balanced, output="real", sort=lambda real, imaginary: abs(complex(real, imaginary)) > UNIT_ROOT_THRESHOLD
     )
     unit_root_basis, stable_basis = vectors[:, :count], vectors[:, count:]
-    stable, impulses = form[count:, count:], stable_basis.T @ impact
+    stable, impulses = schur_form[count:, count:], stable_basis.T @ impact
     is_nonstationary = np.zeros(len(observation), dtype=bool)
     if count:
         # Split the state into a part that has the unit roots and a part that is free of them.
-        link = linalg.solve_sylvester(form[:count, :count], -stable, -form[:count, count:])
-        drift = unit_root_basis.T @ impact - link @ impulses
+        decoupling = linalg.solve_sylvester(schur_form[:count, :count], -stable, -schur_form[:count, count:])
+        permanent_impact = unit_root_basis.T @ impact - decoupling @ impulses
         size = np.abs(observation).sum(axis=1) * np.abs(impact).max()
         # The row of a variable that never moves is all rounding, so its own size cannot set the tolerance.
         rounding = 1e-9 * size + 1e-13 * size.max()
         for _ in range(count):
-            is_nonstationary |= np.abs(observation @ unit_root_basis @ drift).max(axis=1) > rounding
-            drift = form[:count, :count] @ drift
-        stable_basis = stable_basis + unit_root_basis @ link
+            is_nonstationary |= np.abs(observation @ unit_root_basis @ permanent_impact).max(axis=1) > rounding
+            permanent_impact = schur_form[:count, :count] @ permanent_impact
+        stable_basis = stable_basis + unit_root_basis @ decoupling
     loading = observation @ stable_basis
     with warnings.catch_warnings():
         # The system is triangular, so a large condition number does it no harm.
@@ -129,9 +142,13 @@ def _unfiltered(transition: Array, impact: Array, observation: Array) -> Moments
     total = np.sum(variances, axis=0)
     covariance = [loading @ np.linalg.matrix_power(stable, lead) @ total @ loading.T for lead in range(LAGS + 1)]
     by_shock = [np.diag(loading @ variance @ loading.T) for variance in variances]
-    return _without(Moments(np.array(covariance), np.array(by_shock).T), is_nonstationary)
+    return _mask_nonstationary(Moments(np.array(covariance), np.array(by_shock).T), is_nonstationary)
 
 
-def _without(moments: Moments, infinite: NDArray[np.bool_]) -> Moments:
-    keep = np.where(infinite, np.nan, 1.0)
-    return Moments(moments.covariance * np.outer(keep, keep), moments.variance_by_shock * keep[:, None])
+def _mask_nonstationary(moments: Moments, is_nonstationary: NDArray[np.bool_]) -> Moments:
+    return _multiplied(moments, np.where(is_nonstationary, np.nan, 1.0))
+
+
+def _multiplied(moments: Moments, factors: Array) -> Moments:
+    """Return the moments that the variables have when each is multiplied by its factor."""
+    return Moments(moments.covariance * np.outer(factors, factors), moments.variance_by_shock * factors[:, None] ** 2)

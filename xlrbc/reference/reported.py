@@ -12,7 +12,6 @@ from xlrbc.config.inputs import FROM_DATA
 from xlrbc.config.settings import initial_value_states
 from xlrbc.contract import conditions
 from xlrbc.contract.conditions import ConditionError
-from xlrbc.contract.scales import variables_that_can_be_zero
 from xlrbc.errors import InputError
 from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import Name
@@ -57,11 +56,6 @@ class FirstOrderSolution:
     @property
     def values(self) -> dict[str, float]:
         return self.solution.values
-
-    @cached_property
-    def variables_that_can_be_zero(self) -> set[str]:
-        model = self.config.model
-        return variables_that_can_be_zero(model, model.steady.equations, self.config.metadata.units.positive)
 
     def is_zero(self, name: str) -> bool:
         """Whether a steady state is zero or a rounded zero, so that it has no percentages."""

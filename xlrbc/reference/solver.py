@@ -58,7 +58,7 @@ class StateSpaceSolution(NamedTuple):
     @property
     def transition(self) -> Array:
         """The matrix M."""
-        lagged = self.policy[[self.form.variables.index(name) for name in self.form.lagged]]
+        lagged = self.policy[self.form.state_rows]
         return np.vstack([lagged, np.zeros((len(self.model.shocks), lagged.shape[1]))])
 
     @property
@@ -123,7 +123,7 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
     for equation, row in zip(form.equations, np.hstack([*jacobians.values(), shock_jacobian]), strict=True):
         if not np.isfinite(row).all():
             raise conditions.FINITE_DERIVATIVES.error(equation.line, f"It is {equation.label}.")
-    lagged = [form.variables.index(name) for name in form.lagged]
+    lagged = form.state_rows
     scales = variable_scales(model, model.steady.equations, steady.values, positive)
     levels = np.abs([values[name] for name in form.variables])
     levels[levels <= _ZERO_LEVEL * np.minimum(1, [scales.get(form.base[name], 1.0) for name in form.variables])] = 1
@@ -133,13 +133,13 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
     try:
         on_states, roots = _stable_solution(model.name, past, present, future, lagged, form.lagged)
     except np.linalg.LinAlgError:
-        raise conditions.DETERMINED.error(model.name, _WALRAS) from None
-    today = present + future @ on_states @ np.eye(len(columns))[lagged]
-    if is_singular(today):
+        raise conditions.DETERMINED.error(model.name, _NOT_ORDERED) from None
+    contemporaneous = present + future @ on_states @ np.eye(len(columns))[lagged]
+    if is_singular(contemporaneous):
         raise conditions.DETERMINED.error(model.name, _WALRAS)
     # Solving for the states once more makes an equation without leads, such as an AR(1), hold to the last digit.
-    rule = -np.linalg.solve(today, np.hstack([past[:, lagged], rows[:, None] * shock_jacobian]))
-    policy = columns[:, None] * rule / np.append(columns[lagged], np.ones(len(model.shocks)))
+    scaled_policy = -np.linalg.solve(contemporaneous, np.hstack([past[:, lagged], rows[:, None] * shock_jacobian]))
+    policy = columns[:, None] * scaled_policy / np.append(columns[lagged], np.ones(len(model.shocks)))
     factor = _shock_factor(model, steady.values)
     return StateSpaceSolution(
         model, form, steady, jacobians, shock_jacobian, policy, roots, factor, (rows, columns), scales
@@ -150,15 +150,19 @@ _WALRAS = (
     "One equation probably follows from the others, as the last market-clearing condition does by Walras' law. "
     "Replace it with the equation that is missing."
 )
+_NOT_ORDERED = (
+    "Its eigenvalues could not be sorted into stable and unstable ones. Either one equation follows from the others, "
+    "as by Walras' law, or several eigenvalues lie very near the unit circle, or the variables differ too much in size."
+)
 
 
 def _stable_solution(
     name: str, past: Array, present: Array, future: Array, lagged: list[int], states: Sequence[str]
 ) -> tuple[Array, NDArray[np.complex128]]:
     m, n = len(lagged), len(present)
-    today = np.block([[np.zeros((m, m)), np.eye(n)[lagged]], [-past[:, lagged], -present]])
-    tomorrow = np.block([[np.eye(m), np.zeros((m, n))], [np.zeros((n, m)), future]])
-    numerators, denominators, vectors, stable = ordered_qz(today, tomorrow)
+    pencil_a = np.block([[np.zeros((m, m)), np.eye(n)[lagged]], [-past[:, lagged], -present]])
+    pencil_b = np.block([[np.eye(m), np.zeros((m, n))], [np.zeros((n, m)), future]])
+    numerators, denominators, vectors, stable = ordered_qz(pencil_a, pencil_b)
     if (np.maximum(np.abs(numerators), np.abs(denominators)) < 1e-11).any():
         raise conditions.DETERMINED.error(name, _WALRAS)
     finite = np.abs(denominators) > 1e-10 * np.abs(numerators)

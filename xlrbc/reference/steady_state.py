@@ -19,7 +19,7 @@ from xlrbc.reference.arrays import Array
 from xlrbc.reference.derivatives import is_singular, jacobian
 from xlrbc.reference.newton import VectorFunction, damped_newton, newton_homotopy, triangular_blocks, trust_region
 from xlrbc.reference.planner import fit_multipliers, verify_first_order_conditions
-from xlrbc.reference.scales import is_rounded_zero, variable_scales
+from xlrbc.reference.scales import zero_variables
 
 _GUESSES_FOR_OPEN_STEPS = (1.0, 0.3, 0.9, 0.05, 3.0, 30.0)
 _DEFAULT_GUESSES = (0.3, -0.5, -1.0, 0.9, 2.0)
@@ -74,7 +74,7 @@ def _all_stages(model: Model, parameters: Mapping[str, float], near: SteadyState
 def _one_stage(model: Model, problem: SteadyProblem, values: dict[str, float], near: SteadyState | None) -> SteadyState:
     _define(model, problem.constants if not problem.has_closed_form else {}, values)
     if problem.open_steps:
-        _guess_open_steps(problem, values)
+        _solve_open_steps(problem, values)
     else:
         _define(model, problem.steps, values)
     _define(model, problem.constants, values)
@@ -168,10 +168,8 @@ def _largest_residual(
     model: Model, equations: Sequence[Equation], values: Mapping[str, float]
 ) -> tuple[Equation, float]:
     """Return the equation with the largest residual relative to its largest term, and that relative residual."""
-    zeros = {name for name in (*model.variables, *model.shocks) if abs(values[name]) <= ZERO_TOLERANCE}
-    if tiny := [name for name in model.variables if name in zeros and values[name]]:
-        scales = variable_scales(model, equations, values)
-        zeros -= {name for name in tiny if not is_rounded_zero(values[name], scales[name])}
+    zeros = zero_variables(model, equations, values)
+    zeros |= {name for name in model.shocks if abs(values[name]) <= ZERO_TOLERANCE}
 
     def size_of(leaf: Leaf) -> Expression:
         return Number(1.0 if leaf.name in zeros else abs(values[leaf.name]))
@@ -196,8 +194,8 @@ def _failure(equation: Equation, values: Mapping[str, float], problem: str, advi
     return conditions.STEADY_STATE.error(equation.line, particulars)
 
 
-def _guess_open_steps(problem: SteadyProblem, values: dict[str, float]) -> None:
-    """Choose the values that MATLAB would give so that, with the closed form around them, the equations hold."""
+def _solve_open_steps(problem: SteadyProblem, values: dict[str, float]) -> None:
+    """Solve for the assignments that call untranslated MATLAB code, so that the closed form solves the equations."""
 
     def residuals(x: Array) -> Array:
         chosen = dict(zip(problem.open_steps, map(float, x), strict=True))
@@ -240,7 +238,7 @@ def _system(
 
 
 def _search(model: Model, equations: Sequence[Equation], names: Sequence[str], values: dict[str, float]) -> bool:
-    """Try each method from the guesses in `values`, and return whether one of them has solved the equations."""
+    """Try each method from the guesses in `values`, leave the best point there, and return whether it is a solution."""
     residuals, slopes = _system(equations, names, values)
     guess = np.array([values[name] for name in names])
 
@@ -264,7 +262,10 @@ def _search(model: Model, equations: Sequence[Equation], names: Sequence[str], v
 
 
 def _solve(model: Model, equations: Sequence[Equation], values: dict[str, float]) -> bool:
-    """Move `values` to the steady state. Return False if the guesses were already one of many steady states."""
+    """Move `values` to the steady state, or raise an error.
+
+    Return whether Newton's method was needed: it is not if the guesses are already one of many steady states.
+    """
     names, guess = model.variables, np.array([values[name] for name in model.variables])
 
     residuals, slopes = _system(equations, names, values)

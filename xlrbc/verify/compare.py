@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xlrbc.contract.tolerances import VERIFY_TOLERANCE
+from xlrbc.reference.arrays import NO_NUMBER
 from xlrbc.spreadsheet.grid import Book, Formula, Position, Range, Scalar, Values
 from xlrbc.spreadsheet.references import canonical
 from xlrbc.verify.expected import Expected
@@ -124,6 +125,8 @@ def _array_difference(ours: Book, found: Book, sheet: str, corner: Position) -> 
 def _by_cell(entry: Expected) -> Iterator[tuple[float, float, bool]]:
     """Return each cell's expected value, the scale of its difference, and whether it may hold text."""
     targets = np.asarray(entry.values, dtype=float)
+    if not entry.may_be_skipped:
+        targets = np.where(np.isinf(targets), NO_NUMBER, targets)
     sizes = np.where(np.isfinite(targets), np.abs(targets), 0)
     largest = np.minimum.outer(sizes.max(axis=1), sizes.max(axis=0)) if entry.has_mixed_units else sizes.max(initial=0)
     columns = targets, np.maximum(entry.scale, largest), entry.may_be_text

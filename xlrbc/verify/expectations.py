@@ -17,6 +17,7 @@ from xlrbc.reference.draws import seeded_normals
 from xlrbc.reference.moments import noise_scales
 from xlrbc.reference.quantities import quantity_values
 from xlrbc.reference.reported import FirstOrderSolution, ModelSolution
+from xlrbc.reference.scales import tolerance_factor
 from xlrbc.verify.diagrams import diagram_expectations, phase_expectations
 from xlrbc.verify.expected import Expectations, Expected
 from xlrbc.verify.observed import calibration_expectations, data_expectations, measured_shocks, shock_table
@@ -28,6 +29,11 @@ from xlrbc.workbook.paths.levels import LEVEL_PERIODS
 _NEARLY_A_UNIT_ROOT = UNIT_ROOT_THRESHOLD - 1e-9
 # Past this eigenvalue the workbook's doubling ends before a mean has converged.
 _TOO_SLOW_FOR_A_MEAN = 1 - 1e-5
+# The kinds of result that can hold `NOT_COMPARED`. In any other, an infinite value is an overflow.
+_MAY_BE_SKIPPED = ("phase_matrix", "diagram", "data", "calibrated", "data_calibrated")
+# The kinds of result that belong to one variable, by the units in which they are measured.
+_IN_OWN_UNITS = ("value", "risk", "mean", "pruned", "path")
+_IN_REPORTED_UNITS = ("irf", "sim", "sim_start", "sd", "saddle", "exact", "linear", "exact_gap")
 
 
 def expectations(
@@ -57,7 +63,28 @@ def expectations(
         entries += path_expectations(reference)
     if "diagram" in kinds:
         entries += diagram_expectations(reference, {key: x for key, x in entries if not isinstance(x, Expected)})
-    return {key: value if isinstance(value, Expected) else Expected(value) for key, value in entries}
+    expected = {key: value if isinstance(value, Expected) else Expected(value) for key, value in entries}
+    expected |= {key: expected[key]._replace(may_be_skipped=True) for key in expected if key[0] in _MAY_BE_SKIPPED}
+    return expected | _at_extreme_scales(reference, expected) if isinstance(reference, FirstOrderSolution) else expected
+
+
+def _at_extreme_scales(reference: FirstOrderSolution, expected: dict[Key, Expected]) -> dict[Key, Expected]:
+    """Return the entries whose tolerance must follow the scale of a very small or very large variable.
+
+    An absolute tolerance would accept any response of a marginal utility of 1e-13, and would refuse the rounding
+    errors in a trade balance of zero, where output is 1e13.
+    """
+    largest = max(1.0, *(abs(reference.values[name]) for name in reference.config.model.variables))
+    scales = {name: min(scale, largest) for name, scale in reference.solution.variable_scales.items()}
+    changed = {}
+    for key, entry in expected.items():
+        kind, name, *_ = (*key[key[0] == "sample" :], "")
+        if name in scales and kind in (*_IN_OWN_UNITS, *_IN_REPORTED_UNITS):
+            factor = tolerance_factor(scales[name] / (1.0 if kind in _IN_OWN_UNITS else reference.unit(name)))
+            changed[key] = entry._replace(scale=factor if entry.scale == 1 else np.maximum(entry.scale, factor))
+        elif kind in ("policy", "second_order_policy"):
+            changed[key] = entry._replace(scale=[max(1.0, tolerance_factor(scale)) for scale in scales.values()])
+    return changed
 
 
 def _solution(reference: FirstOrderSolution) -> Expectations:
@@ -175,7 +202,7 @@ def _may_be_infinite(reference: FirstOrderSolution) -> NDArray[np.bool_]:
 
 
 def _stacked(rows: list[Expected]) -> Expected:
-    values, may_be_text, scales, _ = map(np.array, zip(*rows, strict=True))
+    values, may_be_text, scales, *_ = map(np.array, zip(*rows, strict=True))
     return Expected(values, may_be_text[:, None], scales[:, None])
 
 

@@ -18,6 +18,8 @@ class Expected(NamedTuple):
     has_mixed_units: bool = False
     """Whether the values are a matrix whose rows and columns have units of their own. The largest value is then that
     of a cell's row or of its column, whichever is smaller, so that large entries do not hide errors in small ones."""
+    may_be_skipped: bool = False
+    """Whether an infinite value means `NOT_COMPARED`. Otherwise it is an overflow, and the cell must hold no number."""
 
 
 Expectations = Iterator[tuple[Key, ArrayLike | Expected]]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from xlrbc.config.build_config import BuildConfig
 from xlrbc.config.inputs import Input
 from xlrbc.contract.conditions import Condition
+from xlrbc.contract.scales import variables_that_can_be_zero
 from xlrbc.contract.tolerances import ZERO_TOLERANCE
 from xlrbc.model import calculus
 from xlrbc.model.evaluate import evaluate_complex
@@ -38,6 +39,11 @@ class BuildContext:
     @cached_property
     def form(self) -> FirstOrderForm:
         return first_order_form(self.config.model, perfect_foresight=bool(self.config.model.transition))
+
+    @cached_property
+    def variables_that_can_be_zero(self) -> set[str]:
+        model = self.config.model
+        return variables_that_can_be_zero(model, model.steady.equations, self.config.metadata.units.positive)
 
     @cached_property
     def inputs(self) -> list[Input]:

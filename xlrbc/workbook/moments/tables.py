@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from xlrbc.contract.scales import SCALE_MARGIN
 from xlrbc.contract.tolerances import LEADS, ZERO_SD_TOLERANCE
-from xlrbc.model.expression import Name
 from xlrbc.spreadsheet.formulas import number, product
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Page
@@ -12,8 +12,7 @@ from xlrbc.workbook.builder import SheetBuilder
 from xlrbc.workbook.moments.covariances import Covariances
 from xlrbc.workbook.moments.hp_filter import HPFilterFactors, lay_out_filter
 from xlrbc.workbook.paths.simulation import Simulation
-from xlrbc.workbook.solution.rule import PolicyFunction, title_of, unit_formula, unit_note
-from xlrbc.workbook.solution.scales import scale_of
+from xlrbc.workbook.solution.rule import PolicyFunction, reported_scale, title_of, unit_note
 
 STATISTICS = ("sd", "relative_sd", "autocorr", "corr")
 UNDEFINED = '"n/a"'
@@ -47,12 +46,14 @@ def lay_out_population(builder: SheetBuilder, rule: PolicyFunction, covariances:
     def variance(name: str) -> str:
         return form(name, covariances.by_lead[0], name)
 
-    noise = f"({number(ZERO_SD_TOLERANCE / 10)}*MAX({builder.names('shock_sizes')}))^2"
-
     def population_sd(name: str) -> str:
-        # Compared as square roots, since IronCalc takes very small numbers for equal.
+        # The largest shock is no measure of the rounding errors of a variable whose scale is far smaller.
+        shock = f"MAX({builder.names('shock_sizes')})"
+        own = f"MIN(1,{shock})*{number(SCALE_MARGIN)}*{reported_scale(builder, name)}"
+        noise = f"({number(ZERO_SD_TOLERANCE / 10)}*MIN({shock},{own}))^2"
+        # Compared by the sign of the difference, since IronCalc takes very small numbers for equal.
         added = form(name, covariances.last_doubling, name)
-        unsettled = f"SQRT(ABS({added}))>SQRT(1E-7*ABS({variance(name)})+{noise})"
+        unsettled = f"SIGN(ABS({added})-1E-7*ABS({variance(name)})-{noise})=1"
         return f'IF({unsettled},"infinite",SQRT(MAX(0,{variance(name)})))'
 
     def population_correlation(x: str, y: str, lead: int) -> str:
@@ -98,11 +99,6 @@ def lay_out_sample(builder: SheetBuilder, simulation: Simulation, factors: HPFil
     )
 
 
-def _reported_scale(builder: SheetBuilder, name: str) -> str:
-    unit = unit_formula(builder, name, builder.name_of(Name(name)))
-    return scale_of(builder, name) + f"/{unit}" * isinstance(unit, str)
-
-
 def _tests_of_movement(builder: SheetBuilder, kind: str, sd: Range) -> dict[str, str]:
     """Return, for each variable, a formula that is TRUE if its standard deviation is more than a rounding error."""
     variables, shocks = builder.model.variables, f"MAX({builder.names('shock_sizes')})"
@@ -118,7 +114,7 @@ def _tests_of_movement(builder: SheetBuilder, kind: str, sd: Range) -> dict[str,
         own, scale = sd.cell(row), area.cell(row)
         threshold = f"{number(ZERO_SD_TOLERANCE)}*MIN({largest},{largest_relative}*{scale})"
         entries = [
-            _reported_scale(builder, name),
+            reported_scale(builder, name),
             f"IFERROR({own}/{scale},0)",
             f"IFERROR(IF({own}/({threshold})>1,1,0),0)",
         ]

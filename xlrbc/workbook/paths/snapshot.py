@@ -10,7 +10,7 @@ from xlrbc.spreadsheet.formulas import largest, number
 from xlrbc.spreadsheet.grid import Range, Scalar
 from xlrbc.spreadsheet.page import Page
 from xlrbc.workbook.builder import SheetBuilder
-from xlrbc.workbook.solution.rule import title_of, unit_formula
+from xlrbc.workbook.solution.rule import reported_scale, title_of, unit_formula
 
 NOW, BASELINE = "now", "baseline"
 HEAD = ("steady state", "divided by", "s.d.", "corr. with output")
@@ -129,6 +129,10 @@ def lay_out_drawn(
     for index, shock in enumerate(builder.model.shocks):
         source = snapshot.responses(index)
         noise = page.line("rounding threshold", [f"{number(NOISE_TOLERANCE)}*{largest(source)}"], style="scientific")
+        if not builder.units.as_fractions:
+            # In the model's own units, one variable's response may be negligible beside another's, and still be real.
+            own = [f"MIN({noise},{number(NOISE_TOLERANCE)}*{reported_scale(builder, name)})" for name in variables]
+            noise = page.line("the same, for each variable's scale", own, style="scientific")
         area = page.table(f"{label}, after {shock}", variables, range(1, snapshot.periods + 1))[1]
         drawn.append(
             page.sheet.array(area, f"{source}*(ABS({source})/({noise}+1E-150)>1){factor}", builder.units.style)

@@ -9,13 +9,14 @@ from xlrbc.model.domain import required_positive
 from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, is_linear, names_in, rewrite
 from xlrbc.model.model import SteadyProblem
 from xlrbc.reference.reported import ModelSolution
+from xlrbc.reference.scales import zero_variables
 from xlrbc.spreadsheet.formulas import condition_number, quote
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Entry
 from xlrbc.workbook.builder import SheetBuilder
 
 TITLE = "Newton iterations for the steady state"
-_APPROACH_STEPS, _FINAL_STEPS = 10, 6
+_HOMOTOPY_STEPS, _FINAL_STEPS = 10, 6
 _BRANCH = " If there are several steady states, this one continues the baseline's; Dynare may find another."
 
 
@@ -35,11 +36,11 @@ def lay_out_newton(
         equations[index] = f"{name} keeps its level (unit root)"
     slopes = [[builder.derivative(f, Name(x)) if x in names_in(f) else ZERO for x in variables] for f in residuals]
     used = list(dict.fromkeys(name for f in residuals for name in names_in(f) if name not in variables))
-    positive = {
-        name for name in required_positive(residuals) if name in variables and start(builder.context.built)[name] > 0
-    }
+    baseline = start(builder.context.built)
+    positive = {name for name in required_positive(residuals) if name in variables and baseline[name] > 0}
+    positive -= zero_variables(builder.model, problem.equations, baseline)
     is_linear_system = all(is_linear(f, variables) for f in residuals)
-    approach = 1 if is_linear_system else _APPROACH_STEPS
+    approach = 1 if is_linear_system else _HOMOTOPY_STEPS
     steps = [f"step {step + 1}" for step in range(approach + (1 if is_linear_system else _FINAL_STEPS))]
 
     page = builder.workings(TITLE)

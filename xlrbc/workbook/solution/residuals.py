@@ -11,10 +11,11 @@ from xlrbc.workbook.builder import Check, SheetBuilder, shorten
 from xlrbc.workbook.paths.simulation import Simulation
 from xlrbc.workbook.solution.linear_model import LinearModel
 from xlrbc.workbook.solution.rule import PolicyFunction
+from xlrbc.workbook.solution.scales import scale_of
 
 _LIMIT = 1e-8
 # Keeps an equation whose variables never move from being judged against rounding noise.
-_LEAST_MOVEMENT = 1e-4
+_SCALE_FLOOR = 1e-4
 
 
 class PolicyResiduals(NamedTuple):
@@ -41,12 +42,14 @@ def lay_out_rule_residuals(builder: SheetBuilder, linear: LinearModel, rule: Pol
     expected = page.matrix(
         "A₂·X·M: the expected terms", equations, rule.states, product(future, chosen, rule.transition)
     )
-    movement = page.matrix(
-        "scale of each variable",
-        today,
-        ["size"],
-        lambda row, _: f"SQRT(SUMSQ({chosen.rows(row, 1)}))+{number(_LEAST_MOVEMENT)}*ABS({rule.units.cell(row)})",
-    )
+
+    def size_of_variable(row: int, _: int) -> str:
+        floor, base = f"{number(_SCALE_FLOOR)}*{rule.units.cell(row)}", form.base[form.variables[row]]
+        if base in model.variables:
+            floor = f"MIN({floor},{scale_of(builder, base)})"
+        return f"SQRT(SUMSQ({chosen.rows(row, 1)}))+{floor}"
+
+    movement = page.matrix("scale of each variable", today, ["size"], size_of_variable)
     sizes = page.matrix(
         "scale of each equation",
         equations,

@@ -120,6 +120,12 @@ def unit_formula(builder: SheetBuilder, name: str, level: str) -> Entry:
     return f"IF({is_nonzero(level, scale_of(builder, name))},{unit},1)"
 
 
+def reported_scale(builder: SheetBuilder, name: str) -> str:
+    """Return a formula for a variable's scale in the units in which it is reported."""
+    unit = unit_formula(builder, name, builder.name_of(Name(name)))
+    return scale_of(builder, name) + f"/{unit}" * isinstance(unit, str)
+
+
 def unit_note(builder: SheetBuilder) -> str:
     """A formula that says what deviations are measured in."""
     if builder.units.as_fractions:

@@ -8,7 +8,7 @@ from xlrbc.model.expression import ZERO, Leaf, Name
 from xlrbc.model.model import Equation
 from xlrbc.spreadsheet.formulas import number
 from xlrbc.spreadsheet.page import Entry
-from xlrbc.workbook.builder import SheetBuilder, first_order_solution
+from xlrbc.workbook.builder import SheetBuilder
 
 
 def is_nonzero(level: str, scale: str) -> str:
@@ -18,11 +18,11 @@ def is_nonzero(level: str, scale: str) -> str:
 
 
 def can_be_zero(builder: SheetBuilder, variable: str) -> bool:
-    return variable in first_order_solution(builder.context.built).variables_that_can_be_zero
+    return variable in builder.context.variables_that_can_be_zero
 
 
 def scale_of(builder: SheetBuilder, variable: str) -> str:
-    """Return a formula for the scale of a variable of a stochastic model."""
+    """Return a formula for the scale of a declared variable."""
     if can_be_zero(builder, variable):
         return builder.names("scale", variable)
     return f"ABS({builder.name_of(Name(variable))})"

@@ -17,6 +17,10 @@ SIGN_STEPS = 28
 # Enough unless an eigenvalue is within about 0.005 of 1.
 _USUAL_STEPS = 14
 _LARGEST_INVERSE = 1e14
+_STALE_SCALES = (
+    " If a steady state has changed by orders of magnitude, the cause may be the solver's scale factors, which were "
+    "set at the build: rebuild with --set."
+)
 
 
 class PolicyMatrices(NamedTuple):
@@ -25,6 +29,8 @@ class PolicyMatrices(NamedTuple):
     on_states: Range | None
     on_shocks: Range
     stable_roots: str
+    contemporaneous: Range
+    """A₁ + A₂·G·Σ, scaled."""
 
     def cell(self, variable: int, state: int) -> Range:
         lagged = self.on_states.width if self.on_states else 0
@@ -33,20 +39,20 @@ class PolicyMatrices(NamedTuple):
         return self.on_shocks.cell(variable, state - lagged)
 
 
-def lay_out_solver(builder: SheetBuilder, slopes: LinearModel) -> PolicyMatrices:
+def lay_out_solver(builder: SheetBuilder, linear: LinearModel) -> PolicyMatrices:
     form, model = builder.form, builder.model
     states = [as_written(model, Name(name, -1)) for name in form.lagged]
-    today = [as_written(model, Name(name)) for name in form.variables]
+    variable_labels = [as_written(model, Name(name)) for name in form.variables]
     page = builder.workings("The solver: from the linear model to the policy function")
     page.text(
         "Most paths that satisfy the linear model diverge. The solution lies in the stable subspace, which the "
         "eigenvectors of the stable eigenvalues span. The matrix sign function finds it by products and inverses alone."
     )
-    a, b, rows, columns = _pencil(builder, page, slopes, states + today)
-    projector = _stable_projector(builder, page, a, b, states + today)
+    a, b, rows, columns = _pencil(builder, page, linear, states + variable_labels)
+    projector = _stable_projector(builder, page, a, b, states + variable_labels)
     count, m = builder.names("stable_roots"), len(states)
-    rows, sizes = rows.rows(m), columns.columns(m, len(today))
-    past, present, future = (f"({rows}*{matrix}*{sizes})" for matrix in slopes.matrices.values())
+    rows, sizes = rows.rows(m), columns.columns(m, len(variable_labels))
+    past, present, future = (f"({rows}*{matrix}*{sizes})" for matrix in linear.matrices.values())
     is_solved = f"{count}={m}"
     if states:
         page.heading("Step 5. The policy function's coefficients on the states, still scaled: P₂·P₁ᵀ·(P₁·P₁ᵀ)⁻¹")
@@ -56,57 +62,64 @@ def lay_out_solver(builder: SheetBuilder, slopes: LinearModel) -> PolicyMatrices
             "which one step of iterative refinement removes."
         )
         upper, lower = projector.rows(0, m), projector.rows(m)
-        turned = f"TRANSPOSE({upper})"
-        inverse = page.matrix("(P₁·P₁ᵀ)⁻¹", states, states, f"MINVERSE(MMULT({upper},{turned}))")
-        rough = page.matrix("first pass", today, states, product(lower, turned, inverse))
-        correction = product(f"{lower}-MMULT({rough},{upper})", turned, inverse)
-        scaled = page.matrix("second pass", today, states, f"{rough}+{correction}")
+        transposed = f"TRANSPOSE({upper})"
+        inverse = page.matrix("(P₁·P₁ᵀ)⁻¹", states, states, f"MINVERSE(MMULT({upper},{transposed}))")
+        unrefined = page.matrix("first pass", variable_labels, states, product(lower, transposed, inverse))
+        correction = product(f"{lower}-MMULT({unrefined},{upper})", transposed, inverse)
+        scaled = page.matrix("second pass", variable_labels, states, f"{unrefined}+{correction}")
         largest = f"MAX(MAX({inverse}),-MIN({inverse}))"
-        builder.require(conditions.RANK, "Rank condition: largest entry of the inverse", largest, _LARGEST_INVERSE)
-        is_solved = f"AND({is_solved},IFERROR({largest}<={_LARGEST_INVERSE:G},FALSE))"
-        picks = page.matrix(
-            "Σ selects the states", states, today, lambda i, j: float(form.lagged[i] == form.variables[j])
+        label, message = (
+            "Rank condition: largest entry of the inverse",
+            _with_advice_on_scales(builder, conditions.RANK.failure),
         )
-        present += "+" + product(future, scaled, picks)
+        builder.checks.append(Check(label, largest, _LARGEST_INVERSE, message, condition=conditions.RANK))
+        is_solved = f"AND({is_solved},IFERROR({largest}<={_LARGEST_INVERSE:G},FALSE))"
+        selection = page.matrix(
+            "Σ selects the states", states, variable_labels, lambda i, j: float(form.lagged[i] == form.variables[j])
+        )
+        present += "+" + product(future, scaled, selection)
 
     page.heading("Step 6. Substitute the policy function for expectations: [G H] = −(A₁ + A₂·G·Σ)⁻¹·[A₀ C]")
-    closed = page.matrix("A₁ + A₂·G·Σ, scaled", [equation.label for equation in form.equations], today, present)
-    label = "Solver: condition number of the current period's equations"
-    builder.require(
-        conditions.DETERMINED,
-        label,
-        f"IF({is_solved},{condition_number(closed)},0)",
-        MAX_CONDITION_NUMBER,
-        is_array=True,
+    contemporaneous = page.matrix(
+        "A₁ + A₂·G·Σ, scaled", [equation.label for equation in form.equations], variable_labels, present
     )
-    solving = f"-TRANSPOSE({sizes})*MMULT(MINVERSE({closed}),{{}})"
+    label = "Solver: condition number of the current period's equations"
+    value = f"IF({is_solved},{condition_number(contemporaneous)},0)"
+    message = _with_advice_on_scales(builder, conditions.DETERMINED.failure)
+    builder.checks.append(Check(label, value, MAX_CONDITION_NUMBER, message, True, conditions.DETERMINED))
+    solving = f"-TRANSPOSE({sizes})*MMULT(MINVERSE({contemporaneous}),{{}})"
     on_states = None
     if states:
-        formula = solving.format(f"MMULT({past},TRANSPOSE({picks}))") + f"/{columns.columns(0, m)}"
-        on_states = builder.matrix(page, "rule_on_states", "G", today, states, formula)
+        formula = solving.format(f"MMULT({past},TRANSPOSE({selection}))") + f"/{columns.columns(0, m)}"
+        on_states = builder.matrix(page, "rule_on_states", "G", variable_labels, states, formula)
     on_shocks = builder.matrix(
-        page, "rule_on_shocks", "H", today, model.shocks, solving.format(f"{rows}*{slopes.shocks}")
+        page, "rule_on_shocks", "H", variable_labels, model.shocks, solving.format(f"{rows}*{linear.shocks}")
     )
-    return PolicyMatrices(on_states, on_shocks, count)
+    return PolicyMatrices(on_states, on_shocks, count, contemporaneous)
+
+
+def _with_advice_on_scales(builder: SheetBuilder, failure: str) -> str:
+    """Return a formula for the message of a test that badly scaled matrices can fail."""
+    return f'{quote(failure)}&IF({builder.names("changed_inputs")}="","",{quote(_STALE_SCALES)})'
 
 
 def _pencil(
-    builder: SheetBuilder, page: Page, slopes: LinearModel, labels: list[str]
+    builder: SheetBuilder, page: Page, linear: LinearModel, labels: list[str]
 ) -> tuple[Range, Range, Range, Range]:
     """A and B, scaled, with the factors on their rows and their columns."""
     form, m = builder.form, len(builder.form.lagged)
-    lagged = [form.variables.index(name) for name in form.lagged]
+    lagged = form.state_rows
 
     def entry_of_a(row: int, column: int) -> Entry:
         if row < m:
             return float(column >= m and form.variables[column - m] == form.lagged[row])
         symbol = Name(form.lagged[column], -1) if column < m else Name(form.variables[column - m])
-        return slopes.entry(row - m, symbol, "-")
+        return linear.entry(row - m, symbol, "-")
 
     def entry_of_b(row: int, column: int) -> Entry:
         if row < m or column < m:
             return float(row == column)
-        return slopes.entry(row - m, Name(form.variables[column - m], 1))
+        return linear.entry(row - m, Name(form.variables[column - m], 1))
 
     def factors(built: ModelSolution) -> tuple[list[float], list[float]]:
         on_rows, on_columns = (
@@ -140,7 +153,9 @@ def _stable_projector(builder: SheetBuilder, page: Page, a: Range, b: Range, lab
     is_repeated = (
         sum(abs(abs(root) - 1) < 1e-4 for root in first_order_solution(builder.context.built).solution.roots) > 1
     )
-    message = quote(conditions.REPEATED_UNIT_ROOT if is_repeated else conditions.DETERMINED.failure)
+    message = _with_advice_on_scales(
+        builder, conditions.REPEATED_UNIT_ROOT if is_repeated else conditions.DETERMINED.failure
+    )
     builder.checks.append(
         Check(label, condition_number(shifted), MAX_CONDITION_NUMBER, message, True, conditions.DETERMINED)
     )
@@ -160,7 +175,9 @@ def _stable_projector(builder: SheetBuilder, page: Page, a: Range, b: Range, lab
     early, late = change_in(_USUAL_STEPS), change_in(SIGN_STEPS)
     taken = page.line("steps to use", [f"IF({early}<1E-12,1,2)"], f"1: the first {_USUAL_STEPS}. 2: all", "whole")
     sign = f"CHOOSE({taken},{signs[_USUAL_STEPS]},{signs[-1]})"
-    message = quote("The eigenvalues could not be sorted, because one lies on the boundary of stability.")
+    message = _with_advice_on_scales(
+        builder, "The eigenvalues could not be sorted: one may lie on the boundary of stability."
+    )
     change = f"CHOOSE({taken},{early},{late})"
     builder.checks.append(Check("Solver: change in the last step", change, 1e-6, message, False, conditions.DETERMINED))
 

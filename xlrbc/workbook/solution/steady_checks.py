@@ -22,10 +22,10 @@ def lay_out_steady_checks(builder: SheetBuilder, _: SteadyCells) -> None:
             missing = f"IF(ISNUMBER({name_of(Name(name))}),0,1)"
             label = f"Has a real value: {with_symbol(builder.config, name)}"
             builder.require(conditions.REAL_VALUES, label, missing, more=f"It is that of {name}.")
-        if stage.problem.equations or not (stage.number or model.transition):
+        if stage.problem.equations or not stage.number:
             when = " at the start" * bool(stage.number)
-            title, is_named = f"The scale of each variable{when}", not (stage.number or model.transition)
-            sizes = lay_out_scales(builder, stage.problem.equations, name_of, title, is_named=is_named)
+            title = f"The scale of each variable{when}"
+            sizes = lay_out_scales(builder, stage.problem.equations, name_of, title, is_named=not stage.number)
             if stage.problem.equations:
                 page = builder.page(f"Does the steady state{when} solve each equation?")
                 _residuals(builder, page, stage, sizes, by_newton=by_newton)

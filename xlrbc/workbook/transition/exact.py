@@ -17,6 +17,7 @@ from xlrbc.workbook.builder import Check, SheetBuilder, first_order_solution
 from xlrbc.workbook.input_cells import put_inputs_of
 from xlrbc.workbook.paths.draws import ShockCholeskyFactor
 from xlrbc.workbook.solution.rule import PolicyFunction, deviation_title, title_of, unit_note
+from xlrbc.workbook.solution.scales import scale_of
 from xlrbc.workbook.solution.solver import PolicyMatrices
 from xlrbc.workbook.transition.search import EXPLANATION, StackedNewtonSolver
 from xlrbc.workbook.transition.table import check_path, copy_solution, lay_out_table
@@ -104,7 +105,8 @@ def lay_out_exact(
         columns = body.columns(index), body.columns(len(labels) + index)
         for kind, column, level in zip(("exact", "linear"), columns, levels, strict=True):
             deviation = f"({level}-{builder.names('ss', name)})"
-            drawn = f"{deviation}*(ABS({deviation})>1E-13*(1+ABS({level})))/{rule.unit(name)}"
+            size = f"(MIN(1,{scale_of(builder, name)})+ABS({level}))"
+            drawn = f"{deviation}*(ABS({deviation})/{size}>1E-13)/{rule.unit(name)}"
             builder.result((kind, name), page.sheet.array(column, drawn, builder.units.style))
         gap = page.sheet.array(gaps.cell(index), f"MAX(ABS({columns[0]}-{columns[1]}))", builder.units.style)
         builder.result(("exact_gap", name), gap)

@@ -7,6 +7,7 @@ from xlrbc.model.domain import required_positive
 from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, leaves
 from xlrbc.model.timing import FirstOrderForm, as_written
 from xlrbc.reference.reported import ModelSolution
+from xlrbc.reference.scales import zero_variables
 from xlrbc.reference.transition import PerfectForesightSolution
 from xlrbc.spreadsheet.formulas import elementwise, largest, number, total
 from xlrbc.spreadsheet.grid import Range
@@ -122,6 +123,7 @@ class StackedNewtonSolver:
         builder, page, periods = self.builder, self.page, self.table.periods
         base = self.form.base
         level = builder.context.built.values
+        level = level | dict.fromkeys(zero_variables(builder.model, builder.model.steady.equations, level), 0.0)
         if start:
             level = {name: float(path.min()) for name, path in start(builder.context.built).paths.items()}
         positive = {x for x in required_positive(self.residuals) if in_logs and x in base and level.get(base[x], 0) > 0}

@@ -5,14 +5,15 @@ from functools import partial
 from typing import NamedTuple
 
 from xlrbc.contract import conditions
-from xlrbc.contract.tolerances import PATH_TOLERANCE, ZERO_TOLERANCE
+from xlrbc.contract.tolerances import PATH_TOLERANCE
 from xlrbc.model.expression import ONE, Call, Expression, Leaf, Name, call, leaves
 from xlrbc.model.model import Model
 from xlrbc.model.timing import dynamic_variables
-from xlrbc.spreadsheet.formulas import elementwise, largest, number
+from xlrbc.spreadsheet.formulas import elementwise, largest
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Entry, Page
 from xlrbc.workbook.builder import SheetBuilder, shorten
+from xlrbc.workbook.solution.scales import can_be_zero, is_nonzero, scale_of
 
 
 class PathTable(NamedTuple):
@@ -122,7 +123,9 @@ def check_path(builder: SheetBuilder, table: PathTable, advice: str) -> str:
         size, end = largest(table.columns[name]), builder.name_of(Name(name))
         way = f"MAX(MAX({table.during(name)})-{end},{end}-MIN({table.during(name)}))+1E-8*MAX(1,ABS({end}))"
         share = [f"ABS({table.at(name, table.periods)}-{end})/({way})"] * (name in model.variables)
-        sizes[name] = page.line(builder.label(name), [f"IF({size}>{number(ZERO_TOLERANCE)},{size},1)", *share]).cell(0)
+        if name in model.shocks or can_be_zero(builder, name):
+            size = f"IF({is_nonzero(size, '1' if name in model.shocks else scale_of(builder, name))},{size},1)"
+        sizes[name] = page.line(builder.label(name), [size, *share]).cell(0)
 
     def cells(leaf: Leaf) -> str:
         if leaf.name.startswith("|"):
@@ -141,7 +144,7 @@ def check_path(builder: SheetBuilder, table: PathTable, advice: str) -> str:
             page.sheet.array(size_cell, formula)
         else:
             page.sheet.put(page.row, 1, 1.0, "number")
-        gap = f"IF(COUNT({column})={table.periods},{largest(column)}/IF({size_cell}>0,{size_cell},1),1)"
+        gap = f"IF(COUNT({column})={table.periods},{largest(column)}/IF(SIGN({size_cell})=1,{size_cell},1),1)"
         cell = page.sheet.formula(page.row, 2, gap, "scientific")
         page.line(equation.label, [])
         more = f"'{shorten(equation.label, 60)}' does not hold. {advice}"
