@@ -55,10 +55,23 @@ def test_a_variable_that_depends_on_a_trend_only_at_second_order_has_no_mean():
         assert xlrbc.build(file, sheets="model", order=2, inputs=inputs).report.ok
 
 
-def test_with_a_seasonal_unit_root_solve_gives_the_mean_that_the_cells_decline():
-    equations = ["z = z(-4) + e", "A = exp(z)", "yearly = A/A(-4)", "noise = z - z(-4) + u^2"]
-    solved, cells = means_of(model_of(equations, {"A": 1, "yearly": 1}))
-    assert (solved["yearly"], cells["mean_yearly"]) == (pytest.approx(1 + VARIANCE / 2), "not computed")
+def test_a_variable_with_a_tiny_steady_state_is_judged_by_its_own_scale():
+    equations = ["z = z(-1) + e + 0*u", "level = 1e-15*exp(z)", "square = 1e-15*exp(z^2)", "noise = 1e-15*exp(e)"]
+    solved, cells = means_of(model_of(equations, dict.fromkeys(("level", "square", "noise"), 1e-15)))
+    for name in ("level", "square"):
+        assert (solved[name], cells[f"mean_{name}"]) == (None, "no mean"), name
+    assert [1e15 * solved["noise"], 1e15 * cells["mean_noise"]] == pytest.approx([1 + VARIANCE / 2] * 2)
+
+
+@pytest.mark.parametrize(
+    ("trend", "ratio"),
+    [(["z = z(-4) + e"], "A/A(-4)"), (["z = z(-1) + g", "g = g(-1) + e"], "A*A(-2)/A(-1)^2")],
+    ids=["seasonal", "repeated"],
+)
+def test_with_a_seasonal_or_repeated_unit_root_solve_gives_the_mean_that_the_cells_decline(trend, ratio):
+    equations = [*trend, "A = exp(z)", f"ratio = {ratio}", "noise = 0.5*noise(-1) + u^2/2"]
+    solved, cells = means_of(model_of(equations, {"A": 1, "ratio": 1}))
+    assert (solved["ratio"], cells["mean_ratio"]) == (pytest.approx(1 + VARIANCE / 2), "not computed")
     assert [solved["noise"], cells["mean_noise"]] == pytest.approx([VARIANCE] * 2)
 
 

@@ -30,9 +30,11 @@ def test_a_power_of_zero_has_its_derivatives_when_the_exponent_is_a_parameter(st
 
 
 def test_a_power_of_zero_has_its_derivative_in_a_perfect_foresight_path():
-    text = "var x y; varexo e; parameters psi; psi = 1; model; x = 0.5*x(-1) + e; y = x^psi; end;"
+    text = "var x y; varexo e; parameters psi; psi = 2; model; x = 0.5*x(-1) + e; y = x^psi; end;"
     run = "shocks; var e; periods 2; values 1; end; perfect_foresight_setup(periods=20); perfect_foresight_solver;"
-    assert Stored(xlrbc.build(written("model.mod", text + run)).path)["path_y"][:3] == pytest.approx([0, 1, 0.5])
+    workbook = InIronCalc(xlrbc.build(written("model.mod", text + run)).path).type_in({"psi": "=1"})
+    assert workbook["status"].startswith("OK"), workbook["status"]
+    assert workbook["path_y"][:3] == pytest.approx([0, 1, 0.5])
 
 
 def test_an_odd_function_of_a_symmetric_variable_has_a_mean_of_zero():

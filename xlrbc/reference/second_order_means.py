@@ -45,11 +45,12 @@ def unconditional_means(first: StateSpaceSolution, g_zz: Array, risk: Array) -> 
     projector = _unit_root_projector(on_states[rows])
     permanent_impact = projector @ first.policy[rows, m:] @ first.shock_factor
     loading, size = (np.abs(matrix[:count]).sum(axis=1) for matrix in (on_states @ projector, on_states))
+    units = np.minimum(1, [first.variable_scales[name] for name in first.model.variables])
     # Rounding errors are proportional to the permanent effects that cancel in a stationary variable.
-    scale = 1 + np.abs(levels) + (np.abs(on_states[:count]) @ np.abs(permanent_impact)).sum(axis=1)
+    scale = units + np.abs(levels) + (np.abs(on_states[:count]) @ np.abs(permanent_impact)).sum(axis=1)
     return Means(
         levels + _mean_deviations(first, g_zz, risk, projector)[:count],
-        loading > UNIT_ROOT_LOADING * (1 + size),
+        loading > UNIT_ROOT_LOADING * (units + size),
         _trend_interaction(first, g_zz, permanent_impact)[:count] / (TREND_INTERACTION_TOLERANCE * scale),
     )
 

@@ -86,7 +86,9 @@ def _second_order_tables(config: BuildConfig, form: FirstOrderForm, parts: Colle
     states = lagged + len(config.model.shocks)
     products, state_products = states * (states + 1) // 2, lagged * (lagged + 1) // 2
     yield _single(products * (2 * variables + state_products + 2 * states) + variables * (60 + 6 * states))
-    yield _arrays(20 * (forward + state_products) ** 2 + variables * (3 * products + states**2) + 50 * lagged**2)
+    yield _arrays(20 * (forward + state_products) ** 2 + variables * (4 * products + states**2) + 60 * lagged**2)
+    # The test of which variables have a mean follows an impulse response.
+    yield _single((2 * lagged + 1) * (2 * lagged + states + 2 * variables))
     if "simulation" in parts:
         yield _arrays(config.periods * (products + 2 * states + 2 * variables))
 

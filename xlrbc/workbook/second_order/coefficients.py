@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from xlrbc.contract.tolerances import ZERO_TOLERANCE
-from xlrbc.model.expression import Name
 from xlrbc.reference.reported import ModelSolution
 from xlrbc.spreadsheet.formulas import largest, number, product, quote
 from xlrbc.spreadsheet.grid import Range
@@ -12,6 +10,7 @@ from xlrbc.workbook.builder import Check, SheetBuilder, first_order_solution
 from xlrbc.workbook.second_order.curvature import CurvatureTerms
 from xlrbc.workbook.second_order.terms import FirstOrderCells, Terms
 from xlrbc.workbook.solution.linear_model import LinearModel
+from xlrbc.workbook.solution.scales import scale_of
 
 _DOUBLINGS = 20
 _LARGEST_RESIDUAL = 1e-9
@@ -96,8 +95,8 @@ def _check_residuals(
     page.heading("The test: substitute C and r into the equations of steps 3 and 4")
 
     def variable_scale(row: int, _: int) -> str:
-        level = f"ABS({builder.name_of(Name(builder.form.variables[row]))})"
-        floor = f"{largest(first.policy.rows(row, 1))}+IF({level}>{number(ZERO_TOLERANCE)},{level},1)"
+        name = builder.form.base[builder.form.variables[row]]
+        floor = f"{largest(first.policy.rows(row, 1))}+{1 if name in terms.shocks else scale_of(builder, name)}"
         return f"{largest(solution.on_products.rows(row, 1))}+{number(_SCALE_FLOOR)}*({floor})"
 
     of_variables = page.matrix("scale of each variable", terms.variables, ["size"], variable_scale)

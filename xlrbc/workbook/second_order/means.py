@@ -41,26 +41,26 @@ def lay_out_means(builder: SheetBuilder, first: FirstOrderCells, second: SecondO
 
     impact = page.matrix("Σ·H·L", terms.states, terms.shocks, product(first.selection, first.orthogonalised_impact))
     covariance, projector, periods = _state_covariance(page, first, impact)
-    page.heading("A unit root makes the covariances grow by V in each period, and so d by δ")
+    page.heading("A unit root makes the covariances grow by ΔW in each period, and so d by Δd")
     page.text(
-        "Let P be the last power of hₛ above. It is zero in a stationary model, and so are V and δ. With a unit root, "
-        "P·Σ·H·L is the permanent effect of the shocks on the states, and V is its covariance matrix."
+        "Let P be the last power of hₛ above. It is zero in a stationary model, and so are ΔW and Δd. With a unit root, "
+        "P·Σ·H·L is the permanent effect of the shocks on the states, and ΔW is its covariance matrix."
     )
     permanent_impact = page.matrix("P·Σ·H·L", terms.states, terms.shocks, product(projector, impact))
-    growth = page.matrix("V", terms.states, terms.states, _times_transpose(permanent_impact), "scientific")
+    growth = page.matrix("ΔW", terms.states, terms.states, _times_transpose(permanent_impact), "scientific")
 
     def moment(row: int, column: int) -> str:
         pair = terms.pairs[row]
         return growth.at(*pair) if column else f"{covariance.at(*pair)}-{periods}*{growth.at(*pair)}"
 
-    moments = page.matrix("E[p(s)]", terms.products[: terms.state_products], ["W − n·V", "V"], moment, "scientific")
+    moments = page.matrix("E[p(s)]", terms.products[: terms.state_products], ["W − n·ΔW", "ΔW"], moment, "scientific")
     on_state_products = second.on_products.columns(0, terms.state_products)
     intercept = by_variable("d", f"{product(on_state_products, moments.columns(0))}+{constant}")
-    drift = by_variable("δ", product(on_state_products, moments.columns(1)))
+    drift = by_variable("Δd", product(on_state_products, moments.columns(1)))
 
-    page.heading("The mean less the steady state: d + G·R·Σ·d − G·R²·Σ·δ")
+    page.heading("The mean less the steady state: d + G·R·Σ·d − G·R²·Σ·Δd")
     page.text(
-        "What was added j periods ago still has the effect G·hₛʲ⁻¹·Σ, and it was then smaller by j·δ. For a stationary "
+        "What was added j periods ago still has the effect G·hₛʲ⁻¹·Σ, and it was then smaller by j·Δd. For a stationary "
         "variable, the sum of hₛʲ⁻¹ over all j is R = (I − hₛ + P)⁻¹, and the sum of j·hₛʲ⁻¹ is R²."
     )
     identity = page.matrix("I", terms.states, terms.states, lambda row, column: float(row == column))

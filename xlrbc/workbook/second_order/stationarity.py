@@ -11,6 +11,7 @@ from xlrbc.spreadsheet.page import Entry, Page
 from xlrbc.workbook.builder import SheetBuilder
 from xlrbc.workbook.second_order.coefficients import SecondOrderCoefficients
 from xlrbc.workbook.second_order.terms import FirstOrderCells, fill_second_order_states
+from xlrbc.workbook.solution.scales import scale_of
 
 # For each of the three tests: what the cell of a mean shows if the test fails, and the reason that stands beside it.
 MISSING_MEANS = (
@@ -53,10 +54,12 @@ def lay_out_stationarity_tests(
 
     def failed_test(row: int, _: int) -> str:
         loading, size = (f"SQRT(SUMSQ({matrix.rows(row, 1)}))" for matrix in (loadings, first.on_states))
-        scale = f"(1+ABS({builder.names('ss', variables[row])})+SUM({sizes.rows(row, 1)}))"
-        has_unit_root = f"{loading}>{number(UNIT_ROOT_LOADING)}*(1+{size})"
-        depends_on_trend = f"{largest(interaction.columns(row))}>{number(TREND_INTERACTION_TOLERANCE)}*{scale}"
-        is_inexact = f"{error.at(row)}>{number(_LARGEST_ERROR)}*{scale}"
+        unit = f"MIN(1,{scale_of(builder, variables[row])})"
+        scale = f"({unit}+ABS({builder.names('ss', variables[row])})+SUM({sizes.rows(row, 1)}))"
+        # These are ratios, because IronCalc takes any two very small numbers for equal.
+        has_unit_root = f"{loading}/({unit}+{size})>{number(UNIT_ROOT_LOADING)}"
+        depends_on_trend = f"{largest(interaction.columns(row))}/{scale}>{number(TREND_INTERACTION_TOLERANCE)}"
+        is_inexact = f"{error.at(row)}/{scale}>{number(_LARGEST_ERROR)}"
         return f"IF({has_unit_root},1,IF({is_inexact},2,IF({depends_on_trend},3,0)))"
 
     return page.matrix("", terms.variables[: len(variables)], ["test"], failed_test, "whole")
@@ -103,7 +106,10 @@ def _trend_interaction(
         "The shocks get arbitrary, unequal weights, so that their effects cannot cancel."
     )
     weights = page.matrix(
-        "weights", ["long ago", "period 1"], terms.shocks, lambda row, shock: 1 / math.log(3 + shock + row / 2)
+        "weights",
+        ["long ago", "period 1"],
+        terms.shocks,
+        lambda row, shock: round(1 / math.log(3 + shock + row / 2), 6),
     )
     groups = {
         "v: ": terms.states,
