@@ -100,9 +100,12 @@ def _solution(reference: FirstOrderSolution) -> Expectations:
 
 def _second_order(reference: FirstOrderSolution) -> Expectations:
     solution = reference.second_order
-    means, roots = solution.means, np.linalg.eigvals(reference.solution.transition)
-    # The cells sum a mean over the eigenvalues that die out or equal 1, and may give up on any other.
-    may_be_text = bool(((np.abs(roots) > _TOO_SLOW_FOR_A_MEAN) & (np.abs(roots - 1) > 1e-12)).any())
+    means, transition = solution.means, reference.solution.transition
+    # The cells sum a mean over the eigenvalues that die out or equal 1. They may give up on any other, and on a
+    # repeated unit root that makes the powers of the transition matrix grow.
+    roots, power = np.linalg.eigvals(transition), np.linalg.matrix_power(transition, 2**22)
+    has_other_roots = ((np.abs(roots) > _TOO_SLOW_FOR_A_MEAN) & (np.abs(roots - 1) > 1e-12)).any()
+    may_be_text = bool(has_other_roots or np.abs(power @ power).max() > 1.5 * np.abs(power).max())
     yield ("second_order_policy",), Expected(solution.policy_table, has_mixed_units=True)
     for index, name in enumerate(reference.config.model.variables):
         yield ("risk", name), solution.risk[index]

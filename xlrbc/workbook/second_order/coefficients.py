@@ -2,15 +2,15 @@
 
 from typing import NamedTuple
 
-from xlrbc.reference.reported import ModelSolution
 from xlrbc.spreadsheet.formulas import largest, number, product, quote
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Page
-from xlrbc.workbook.builder import Check, SheetBuilder, first_order_solution
+from xlrbc.workbook.builder import Check, SheetBuilder
 from xlrbc.workbook.second_order.curvature import CurvatureTerms
 from xlrbc.workbook.second_order.terms import FirstOrderCells, Terms
 from xlrbc.workbook.solution.linear_model import LinearModel
 from xlrbc.workbook.solution.scales import scale_of
+from xlrbc.workbook.solution.solver import PolicyMatrices
 
 _DOUBLINGS = 20
 _LARGEST_RESIDUAL = 1e-9
@@ -28,7 +28,11 @@ class SecondOrderCoefficients(NamedTuple):
 
 
 def lay_out_coefficients(
-    builder: SheetBuilder, linear: LinearModel, first: FirstOrderCells, curvature: CurvatureTerms
+    builder: SheetBuilder,
+    linear: LinearModel,
+    solved: PolicyMatrices,
+    first: FirstOrderCells,
+    curvature: CurvatureTerms,
 ) -> SecondOrderCoefficients:
     terms, equations = first.terms, [equation.label for equation in builder.form.equations]
     page = builder.workings("Second order, step 3: the quadratic coefficients")
@@ -41,7 +45,8 @@ def lay_out_coefficients(
     present, future = linear.matrices[0], linear.matrices[1]
     feedback = f"+{product(future, first.on_states, first.selection)}" if first.selection else ""
     contemporaneous = page.matrix("A = A₁ + A₂·G·Σ", equations, terms.variables, f"{present}{feedback}")
-    scales = _scale_factors(builder, page, equations, terms.variables)
+    page.text("Before a matrix is inverted, the solver's scale factors bring its rows and columns to sizes near 1.")
+    scales = solved.scale_factors
     inverse = page.matrix("A⁻¹", terms.variables, equations, _scaled_inverse(str(contemporaneous), *scales))
     on_products = page.matrix(
         "D = −A⁻¹·Q", terms.variables, terms.products, f"-{product(inverse, curvature.on_products)}"
@@ -114,23 +119,6 @@ def _check_residuals(
     message = "The second-order terms do not solve the model's equations, so the Second order tab cannot be trusted."
     label = "Second order: the coefficients solve the equations"
     builder.checks.append(Check(label, f"IF({are_numbers},{largest(*relative)},1)", _LARGEST_RESIDUAL, quote(message)))
-
-
-def _scale_factors(
-    builder: SheetBuilder, page: Page, equations: list[str], variables: list[str]
-) -> tuple[Range, Range]:
-    page.text("Before a matrix is inverted, its rows and columns are scaled to sizes near 1, to limit rounding errors.")
-
-    def factors(built: ModelSolution, side: int) -> list[float]:
-        return [float(f"{factor:.0e}") for factor in first_order_solution(built).solution.scales[side]]
-
-    rows = builder.fix(
-        page.matrix("", equations, ["factor"], lambda *_: 0.0), lambda built: factors(built, 0), "scientific"
-    )
-    columns = builder.fix(
-        page.matrix("", ["factor"], variables, lambda *_: 0.0), lambda built: factors(built, 1), "scientific"
-    )
-    return rows, columns
 
 
 def _scaled_inverse(matrix: str, rows: Range, columns: Range) -> str:

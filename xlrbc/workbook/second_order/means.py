@@ -43,8 +43,8 @@ def lay_out_means(builder: SheetBuilder, first: FirstOrderCells, second: SecondO
     covariance, projector, periods = _state_covariance(page, first, impact)
     page.heading("A unit root makes the covariances grow by ΔW in each period, and so d by Δd")
     page.text(
-        "Let P be the last power of hₛ above. It is zero in a stationary model, and so are ΔW and Δd. With a unit root, "
-        "P·Σ·H·L is the permanent effect of the shocks on the states, and ΔW is its covariance matrix."
+        "Let P be the last power of hₛ above. It is zero in a stationary model, and so are ΔW and Δd. With a unit "
+        "root, P·Σ·H·L is the permanent effect of the shocks on the states, and ΔW is its covariance matrix."
     )
     permanent_impact = page.matrix("P·Σ·H·L", terms.states, terms.shocks, product(projector, impact))
     growth = page.matrix("ΔW", terms.states, terms.states, _times_transpose(permanent_impact), "scientific")
@@ -60,8 +60,8 @@ def lay_out_means(builder: SheetBuilder, first: FirstOrderCells, second: SecondO
 
     page.heading("The mean less the steady state: d + G·R·Σ·d − G·R²·Σ·Δd")
     page.text(
-        "What was added j periods ago still has the effect G·hₛʲ⁻¹·Σ, and it was then smaller by j·Δd. For a stationary "
-        "variable, the sum of hₛʲ⁻¹ over all j is R = (I − hₛ + P)⁻¹, and the sum of j·hₛʲ⁻¹ is R²."
+        "What was added j periods ago still has the effect G·hₛʲ⁻¹·Σ, and it was then smaller by j·Δd. For a "
+        "stationary variable, the sum of hₛʲ⁻¹ over all j is R = (I − hₛ + P)⁻¹, and the sum of j·hₛʲ⁻¹ is R²."
     )
     identity = page.matrix("I", terms.states, terms.states, lambda row, column: float(row == column))
     inverse = page.matrix("R", terms.states, terms.states, f"MINVERSE({identity}-{first.transition}+{projector})")

@@ -26,7 +26,7 @@ PARTS = (
         _NAME,
         WORKINGS,
         coefficients.lay_out_coefficients,
-        needs=[LinearModel, FirstOrderCells, CurvatureTerms],
+        needs=[LinearModel, PolicyMatrices, FirstOrderCells, CurvatureTerms],
         makes=[SecondOrderCoefficients],
     ),
     Part(

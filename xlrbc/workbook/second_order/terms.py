@@ -106,7 +106,8 @@ def lay_out_first_order(
     page.text(
         "The vector z holds the deviations of the lagged state variables from the steady state, and then the shocks. "
         "To first order, the variables are x = g·z, next period's states are h·z, and the expectation of next "
-        "period's variables is G·h·z. L is the Cholesky factor of the covariance matrix of the shocks."
+        "period's variables is G·h·z. The solver's matrix Σ selects the states from the variables. L is the Cholesky "
+        "factor of the covariance matrix of the shocks."
     )
     policy = page.matrix("g = [G H]", terms.variables, terms.z, lambda row, column: str(solved.cell(row, column)))
     factor = page.matrix("L", terms.shocks, terms.shocks, lambda row, column: cholesky.factor[row][column] or 0.0)
@@ -114,9 +115,8 @@ def lay_out_first_order(
         "Var(e) = L·Lᵀ", terms.shocks, terms.shocks, product(factor, f"TRANSPOSE({factor})"), "scientific"
     )
     impact = page.matrix("H·L", terms.variables, terms.shocks, product(solved.on_shocks, factor))
-    selection = next_states = expected = None
+    selection, next_states, expected = solved.selection, None, None
     if solved.on_states:
-        selection = _selection(page, terms)
         next_states = page.matrix("h = Σ·g", terms.states, terms.z, product(selection, policy))
         expected = page.matrix("G·h", terms.variables, terms.z, product(solved.on_states, next_states))
     page.text("The vector p(z) lists the products of two entries of z. These matrices select the factors of each.")
@@ -141,10 +141,3 @@ def fill_second_order_states(page: Page, first: FirstOrderCells, added: Range, s
 
     for state in range(states.width):
         page.sheet.fill(states.columns(state), partial(entry, state), "scientific")
-
-
-def _selection(page: Page, terms: Terms) -> Range:
-    def entry(state: int, variable: int) -> float:
-        return float(terms.state_rows[state] == variable)
-
-    return page.matrix("Σ selects the states", terms.states, terms.variables, entry)

@@ -31,6 +31,10 @@ class PolicyMatrices(NamedTuple):
     stable_roots: str
     contemporaneous: Range
     """A₁ + A₂·G·Σ, scaled."""
+    selection: Range | None
+    """Σ, which selects the states from the variables."""
+    scale_factors: tuple[Range, Range]
+    """A column of factors for the equations and a row for the variables, which bring the derivatives near 1."""
 
     def cell(self, variable: int, state: int) -> Range:
         lagged = self.on_states.width if self.on_states else 0
@@ -53,7 +57,7 @@ def lay_out_solver(builder: SheetBuilder, linear: LinearModel) -> PolicyMatrices
     count, m = builder.names("stable_roots"), len(states)
     rows, sizes = rows.rows(m), columns.columns(m, len(variable_labels))
     past, present, future = (f"({rows}*{matrix}*{sizes})" for matrix in linear.matrices.values())
-    is_solved = f"{count}={m}"
+    is_solved, selection = f"{count}={m}", None
     if states:
         page.heading("Step 5. The policy function's coefficients on the states, still scaled: P₂·P₁ᵀ·(P₁·P₁ᵀ)⁻¹")
         page.text(
@@ -95,7 +99,7 @@ def lay_out_solver(builder: SheetBuilder, linear: LinearModel) -> PolicyMatrices
     on_shocks = builder.matrix(
         page, "rule_on_shocks", "H", variable_labels, model.shocks, solving.format(f"{rows}*{linear.shocks}")
     )
-    return PolicyMatrices(on_states, on_shocks, count, contemporaneous)
+    return PolicyMatrices(on_states, on_shocks, count, contemporaneous, selection, (rows, sizes))
 
 
 def _with_advice_on_scales(builder: SheetBuilder, failure: str) -> str:
