@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlrbc.contract.conditions import size_of_terms
+from xlrbc.contract.optimality import first_order_conditions
 from xlrbc.contract.tolerances import VERIFY_TOLERANCE, ZERO_TOLERANCE
 from xlrbc.errors import InputError, excerpt
 from xlrbc.model.evaluate import COMPLEX_STEP, evaluate, evaluate_complex
@@ -94,11 +95,6 @@ def verify_first_order_conditions(model: Model, planner: Planner, steady: Mappin
                     "sure that planner_objective has a value and a derivative at the steady state, or write the "
                     "first-order conditions into the model block yourself."
                 )
-
-
-def first_order_conditions(model: Model, planner: Planner) -> dict[str, int]:
-    """Return, for each of the file's variables, the index of its first-order condition among the model's equations."""
-    return dict(zip(model.variables, range(len(planner.multipliers), len(model.equations)), strict=False))
 
 
 def loglinear_advice(model: Model, multiplier: str) -> str:

@@ -7,11 +7,13 @@ import numpy as np
 from xlrbc.config.metadata import ModelMetadata
 from xlrbc.config.quantities import SECOND_ORDER_RESULTS, Quantity, ResultKey
 from xlrbc.contract.conditions import failed_check, gap_between, undefined_check, violation_of
+from xlrbc.contract.optimality import SADDLE_POINT
 from xlrbc.contract.tolerances import STATED_STEADY_TOLERANCE
 from xlrbc.errors import InputError
 from xlrbc.model.evaluate import evaluate, evaluate_complex
 from xlrbc.model.expression import Expression, Leaf, Name, names_in
 from xlrbc.reference.arrays import Array
+from xlrbc.reference.optimality import is_saddle_point
 from xlrbc.reference.reported import FirstOrderSolution, ModelSolution
 from xlrbc.reference.steady_state import with_final_exogenous
 from xlrbc.reference.transition import PerfectForesightSolution
@@ -104,6 +106,9 @@ def quantity_values(solution: ModelSolution) -> dict[str, float | Array]:
 
 
 def raised_cautions(solution: ModelSolution) -> list[str]:
-    """Return the message of each of the folder's cautions whose inequality fails, or has no value."""
+    """Return the message of each caution whose inequality fails or has no value, and that of a saddle point."""
     steady = with_final_exogenous(solution.config.model, solution.steady)
-    return [each.message for each in solution.config.metadata.cautions if evaluate(violation_of(each), steady) != 0]
+    raised = [each.message for each in solution.config.metadata.cautions if evaluate(violation_of(each), steady) != 0]
+    if not isinstance(solution, PerfectForesightSolution) and is_saddle_point(solution.solution):
+        raised.append(SADDLE_POINT)
+    return raised

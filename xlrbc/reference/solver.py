@@ -17,6 +17,7 @@ from xlrbc.model.timing import FirstOrderForm, first_order_form
 from xlrbc.reference.arrays import Array
 from xlrbc.reference.derivatives import balance, is_singular, jacobian
 from xlrbc.reference.diagnosis import explosive_process
+from xlrbc.reference.planner import loglinear_advice
 from xlrbc.reference.qz import ordered_qz
 from xlrbc.reference.scales import variable_scales
 from xlrbc.reference.steady_state import SteadyState
@@ -102,11 +103,10 @@ def solve(model: Model, steady: SteadyState, positive: Sequence[str] = ()) -> St
     """`positive` names variables whose steady state is a true level however small, and never a rounded zero."""
     for name in model.variables if model.options.loglinear else ():
         if steady.values[name] <= 0:
-            raise conditions.LOGARITHMS.error(
-                model.name,
-                f"That of {name} is {steady.values[name]:.6g}. Drop the option, or redefine {name} as a gross rate "
-                "or a level.",
-            )
+            advice = f"Drop the option, or redefine {name} as a gross rate or a level."
+            if model.planner and name in model.planner.multipliers:
+                advice = loglinear_advice(model, name)
+            raise conditions.LOGARITHMS.error(model.name, f"That of {name} is {steady.values[name]:.6g}. {advice}")
     try:
         return _solve_around(model, steady, positive)
     except ConditionError as error:

@@ -33,6 +33,7 @@ from xlrbc.workbook.size import measured_size, require_buildable
 from xlrbc.workbook.solution import (
     kinks,
     linear_model,
+    optimality,
     policy,
     quantities,
     residuals,
@@ -163,6 +164,14 @@ _STOCHASTIC = (
         calibration.lay_out_calibration,
         needs=[SteadyCells, IfPresent(Observed)],
         applies=lambda config: config.metadata.calibration,
+    ),
+    Part(
+        "optimality",
+        WORKINGS,
+        optimality.lay_out_saddle_point_test,
+        needs=[PolicyMatrices],
+        applies=lambda config: config.model.planner,
+        always=True,
     ),
     Part(
         "kinks",
