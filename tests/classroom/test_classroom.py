@@ -354,6 +354,27 @@ def test_the_lecturer_chooses_blocks_and_fixes_parameters():
     assert "student's exercise" in refusal("check", copy.path)
 
 
+def test_a_parameter_that_is_set_is_the_same_for_everyone_even_at_the_models_own_value():
+    run("new", "mine")
+    roster, own = written("class.csv", "id\n1\n2\n"), {"alpha": 0.3, "beta": 0.96, "rho": 0.9, "sigma": 0.01}
+
+    def assigned(model, inputs):
+        assignment = xlrbc.assign(
+            model, roster=roster, output="set", inputs=inputs, periods=10, sheets="model", force=True
+        )
+        first, second = (student.parameters for student in assignment.manifest.students)
+        return {name for name in own if first[name] == second[name]}, " ".join(assignment.notes)
+
+    assert assigned("mine", {"beta": xlrbc.solve("mine").parameters["beta"]})[0] == {"beta"}
+    same, notes = assigned("mine", own)
+    assert (same, "all students get the same values" in notes) == (own.keys(), True)
+    others = written(
+        "others.toml", 'model = "mine"\n[parameters]\nalpha = 0.31\nbeta = 0.91\nrho = 0.71\nsigma = 0.031'
+    )
+    same, notes = assigned(others, {"rho": 0.5})
+    assert (same, "alpha, beta, sigma vary around your values" in notes) == ({"rho"}, True)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

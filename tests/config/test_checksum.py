@@ -75,9 +75,10 @@ def test_every_command_warns_until_the_new_checksum_is_typed(folder):
         ["handout", folder, *small, "-o", "note.md"],
         ["page", folder, *small],
         ["plot", folder, "-o", "figure.svg"],
+        ["calibrate", folder, "--target", "sd(x)=1.2", "--free", "rho", "-o", "calibrated.toml"],
     ):
         result = run(*command)
-        assert (result.exit_code, DOUBT in " ".join(result.output.split())) == (0, True), command
+        assert (result.exit_code, " ".join(result.output.split()).count(DOUBT)) == (0, 1), command
     assert DOUBT in Path("note.md").read_text()
     status = InIronCalc(edited("mine.xlsx", {"rho": 0.9}))["status"]
     assert status.startswith("Caution: the quantities in mine/model.toml")

@@ -76,8 +76,9 @@ def assign(
     enrolled = {student.id for student in read_manifest(Path(output)).students} if add else set()
     students = read_roster(Path(roster), id_column, name_column, encoding, enrolled)
     config = load_config(model, inputs, run=run, periods=periods, sheets=sheets)
+    fixed = [config.find_input(name).name for name in inputs or ()]
     return assign_class(
-        config, students, Path(output), blocks, seed, title=title, add=add, force=force, progress=progress
+        config, students, Path(output), blocks, seed, title=title, add=add, force=force, fixed=fixed, progress=progress
     )
 
 

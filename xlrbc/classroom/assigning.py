@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +10,7 @@ from pathlib import Path
 from xlrbc.classroom.hints import all_close
 from xlrbc.classroom.manifest import FILE_NAME, KEYS, STUDENTS, EnrolledStudent, Exercise, Manifest, read_manifest
 from xlrbc.classroom.parallel import Progress, in_parallel
-from xlrbc.classroom.parameter_draws import movable_parameters, solve_at_drawn_parameters
+from xlrbc.classroom.parameter_draws import movable_parameters, solve_at_drawn_parameters, varied_parameters
 from xlrbc.classroom.roster import Roster, RosterLayout, Student, file_stem
 from xlrbc.classroom.student_copy import StudentCopy
 from xlrbc.classroom.upload import checked_title
@@ -74,6 +74,7 @@ def assign_class(
     title: str | None,
     add: bool,
     force: bool,
+    fixed: Collection[str] = (),
     progress: Progress | None = None,
 ) -> Assignment:
     earlier = _earlier_assignment(folder, add=add, force=force)
@@ -89,13 +90,8 @@ def assign_class(
     if config.model.transition or config.exact:
         config = proved_workbook(config)[0].config
     movable = movable_parameters(config)
-    # What the lecturer has set stays the same for everyone. A 0 or a 1 without a declared range is usually a switch.
-    kept = [
-        name
-        for name, x in config.parameters.items()
-        if x != config.model.inputs[name] or (x in (0, 1) and not config.metadata.classroom_range(name))
-    ]
-    plan = _ParameterPlan(config, movable, [name for name in movable if name not in kept] or movable, seed)
+    varied, remarks = varied_parameters(config, movable, fixed)
+    plan = _ParameterPlan(config, movable, varied, seed)
     manifest = _manifest(plan, blocks)
     if earlier:
         manifest = _continued(earlier, manifest, folder)
@@ -125,7 +121,7 @@ def assign_class(
             for name in _FOLDERS:
                 (temporary / name).mkdir()
             manifest = write_into(temporary)
-    return Assignment(folder, manifest, len(newcomers), (*config.notes, *roster.notes))
+    return Assignment(folder, manifest, len(newcomers), (*config.notes, *remarks, *roster.notes))
 
 
 def _continued(earlier: Manifest, manifest: Manifest, folder: Path) -> Manifest:

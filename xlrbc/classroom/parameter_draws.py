@@ -1,7 +1,7 @@
 """Draws each student's parameters from the id and the seed alone, so that a late student changes nobody else's."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from xlrbc.config.build_config import BuildConfig
 from xlrbc.errors import InputError
@@ -40,6 +40,24 @@ def movable_parameters(config: BuildConfig) -> list[str]:
         if config.metadata.classroom_range(name)
         or any(_solution_at(config, {name: end}) for end in _range(config, name))
     ]
+
+
+def varied_parameters(
+    config: BuildConfig, movable: Sequence[str], fixed: Collection[str]
+) -> tuple[list[str], list[str]]:
+    """Return the parameters that differ between students, and any notes about that. The `fixed` ones never differ."""
+    free = [name for name in movable if name not in fixed]
+    if not free:
+        return [], ["Warning: every parameter is set, so all students get the same values."]
+
+    def is_chosen(name: str) -> bool:
+        # A 0 or a 1 without a declared range is usually a switch.
+        value = config.parameters[name]
+        return value != config.model.inputs[name] or (value in (0, 1) and not config.metadata.classroom_range(name))
+
+    if varied := [name for name in free if not is_chosen(name)]:
+        return varied, []
+    return free, [f"So that the students' answers differ, {', '.join(free)} vary around your values. --set fixes one."]
 
 
 def solve_at_drawn_parameters(config: BuildConfig, names: Sequence[str], seed: int, who: str) -> ModelSolution:

@@ -34,6 +34,8 @@ def calibrate(**options: Any) -> None:
     """Choose parameters so that the model meets targets."""
     calibration = api.calibrate(**with_data_file(options))
     terminal.show_notes(calibration.recipe.notes)
+    if outdated := calibration.recipe.metadata.outdated_formulas:
+        terminal.show_notes([f"Warning: {outdated}"])
     groups = {"target": calibration.targets, "found": calibration.parameters}
     terminal.show_rows(
         [[kind, name, f"{value:.10g}"] for kind, group in groups.items() for name, value in group.items()], "<"

@@ -19,7 +19,7 @@ from xlrbc.cli.options import (
 
 
 def _show_notes(built: Built) -> None:
-    terminal.show_notes(built.notes)
+    terminal.show_notes(note for note in built.notes if not note.endswith(built.status))
     if not built.status.startswith("OK"):
         terminal.show_notes([f"Warning: in {built.path}, status says: {built.status}"])
 
