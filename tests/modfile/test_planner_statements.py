@@ -70,6 +70,7 @@ def test_the_discount_factor_takes_its_latex_name():
         (f"{LOSS}{RAMSEY}{RUN} planner_objective pi^2 + 10*x^2; {RUN}", "second planner_objective"),
         (f"if 0\nplanner_objective pi^2;\nelse\n{LOSS}end\n{RAMSEY}{RUN}", "second planner_objective"),
         (f"{LOSS} if 0\nramsey_policy(order=1);\nend\n{RUN}", "a branch that MATLAB does not take"),
+        (f"model; # w = kappa/6; end; planner_objective pi^2 + w*x^2; {RAMSEY}{RUN}", "model-local variable w"),
         (LOSS + RUN, "planner_objective needs a command"),
         (f"parameters tip; planner_objective pi^2 + x^2 + tip; {RAMSEY}{RUN}", "tip is used, but never given a value"),
         (f"parameters tip; tip = f(1);\nplanner_objective pi^2 + x^2 + tip; {RAMSEY}{RUN}", "--set tip"),

@@ -1,6 +1,7 @@
 """Reads `planner_objective`, and the planner's options of `ramsey_model` and `ramsey_policy`."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 
 from xlrbc.model.expression import ONE, Expression, Name, leaves
@@ -27,9 +28,14 @@ class PolicyProblem:
     command: Fragment | None = None
     instruments: tuple[str, ...] = ()
 
-    def read_objective(self, workspace: Workspace, statement: Fragment) -> None:
+    def read_objective(self, workspace: Workspace, statement: Fragment, model_locals: Container[str]) -> None:
         objective = parse_expression(statement.part(len("planner_objective")), workspace.kinds)
         for leaf in leaves(objective):
+            if leaf.name in model_locals:
+                raise statement.error(
+                    f"as in Dynare, planner_objective cannot use the model-local variable {leaf.name}. Write its "
+                    "formula here, or make it a parameter or a variable."
+                )
             if leaf.name not in workspace.kinds:
                 raise workspace.undeclared(leaf.name, statement)
             if workspace.kinds[leaf.name] == "varexo" or (isinstance(leaf, Name) and leaf.offset):

@@ -176,7 +176,7 @@ class StatementReader:
         elif word == "stoch_simul":
             self._stochastic_run(statement)
         elif word == "planner_objective":
-            self.policy.read_objective(workspace, statement)
+            self.policy.read_objective(workspace, statement, self.equations.locals)
         elif word in commands.OPTIMAL_POLICY:
             self._ramsey_command(word, statement)
         elif word in commands.FORESIGHT:
