@@ -7,6 +7,8 @@ from sheets import InIronCalc, Stored, edited
 from support import written
 
 import xlrbc
+from xlrbc.operations.loading import load_config
+from xlrbc.reference.reported import solve_config
 
 SHOCKS = "shocks; var e; stderr 0.01; end; stoch_simul(order=1, irf=20);"
 AR1_SD = 0.01 / math.sqrt(1 - 0.9**2)
@@ -107,6 +109,21 @@ def test_rounding_errors_have_no_correlations():
     source = "var a b d; varexo e; model; a = 0.9*a(-1) + e; b = 0.9*b(-1) + 3.3*e; d = 3.3*a - b; end;"
     results = xlrbc.solve(written("model.mod", source + SHOCKS))
     assert results.moments["autocorrelation"].tolist() == pytest.approx([0.9, 0.9, math.nan], nan_ok=True)
+
+
+def test_a_long_chain_of_zeros_keeps_an_ordinary_scale():
+    # Each link halves the largest term of the next equation, although the movements do not shrink.
+    links = "".join(f"y{n} = 0.5*y{n}(-1) + 0.5*y{n - 1};" for n in range(2, 61))
+    source = (
+        f"var {' '.join(f'y{n}' for n in range(1, 61))}; varexo e; model(linear); y1 = 0.9*y1(-1) + e; {links} end;"
+    )
+    solved = solve_config(load_config(written("model.mod", source + SHOCKS)))
+    assert min(solved.solution.variable_scales.values()) == 1
+    assert solved.moments.sd[0] == pytest.approx(AR1_SD, rel=1e-10)
+
+
+def test_the_moments_can_stand_on_the_workings_sheet():
+    assert xlrbc.build("hansen", periods=20, sheets="model,data", sample="1985:1988").report.ok
 
 
 def test_status_advises_a_rebuild_when_the_scale_factors_may_be_out_of_date():

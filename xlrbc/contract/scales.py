@@ -2,7 +2,7 @@
 
 A steady state of 1e-13 may be a rounded zero, as in tb = y − c − i, or a true level, as in λ = c^(−σ). The equations
 tell the two apart. A variable's scale is the largest term of an equation that defines it, or its own steady state if
-that is larger. A rounded zero is far below its scale, and a true level is not.
+that is larger. A rounded zero is far below its scale, and a true level is not. The scale of a zero is at least 1.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -10,7 +10,7 @@ from functools import reduce
 from typing import NamedTuple
 
 from xlrbc.contract.conditions import size_of_terms
-from xlrbc.contract.tolerances import ZERO_TOLERANCE
+from xlrbc.contract.tolerances import ROUNDED_ZERO_SHARE, ZERO_TOLERANCE
 from xlrbc.model.domain import required_nonzero
 from xlrbc.model.expression import ONE, ZERO, Call, Expression, Leaf, Name, Number, call, leaves, rewrite
 from xlrbc.model.model import Equation, Model
@@ -74,17 +74,25 @@ def largest_terms(model: Model, equations: Sequence[Equation], positive: Collect
 
 
 def default_scale(value: Expression) -> Expression:
-    """Return the absolute value, or 1 if the value may be a rounded zero."""
-    return call("max", call("abs", value), _is_tiny(value))
+    """Return the absolute value, or 1 if it is too small to be trusted as a scale."""
+    return call("max", call("abs", value), _is_below(value, ROUNDED_ZERO_SHARE))
 
 
-def _is_tiny(value: Expression) -> Expression:
-    return call("<=", call("abs", value), Number(ZERO_TOLERANCE))
+def scale_from(value: Expression, largest_term: Expression) -> Expression:
+    """Return the scale of a variable whose defining equation has this largest term, which must be positive."""
+    # Only a true level shows that a scale is small. Along a chain of zeros, the terms can shrink while the
+    # movements do not.
+    is_zero = _is_below(call("/", value, largest_term), ROUNDED_ZERO_SHARE)
+    return _largest([call("abs", value), largest_term, is_zero])
+
+
+def _is_below(value: Expression, bound: float) -> Expression:
+    return call("<=", call("abs", value), Number(bound))
 
 
 def _size_of_power(power: Call) -> Expression:
     # A power of a rounded zero, such as (π − 1)², is a rounded zero too.
-    return call("max", call("abs", power), _is_tiny(power.arguments[0]))
+    return call("max", call("abs", power), _is_below(power.arguments[0], ZERO_TOLERANCE))
 
 
 def _largest(sizes: list[Expression]) -> Expression:

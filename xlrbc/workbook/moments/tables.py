@@ -7,7 +7,7 @@ from xlrbc.contract.scales import SCALE_MARGIN
 from xlrbc.contract.tolerances import LEADS, ZERO_SD_TOLERANCE
 from xlrbc.spreadsheet.formulas import number, product
 from xlrbc.spreadsheet.grid import Range
-from xlrbc.spreadsheet.page import Page
+from xlrbc.spreadsheet.page import Entry, Page
 from xlrbc.workbook.builder import SheetBuilder
 from xlrbc.workbook.moments.covariances import Covariances
 from xlrbc.workbook.moments.hp_filter import HPFilterFactors, lay_out_filter
@@ -35,8 +35,16 @@ class PopulationMoments(NamedTuple):
     leads: Range
 
 
+class _MovementTests(NamedTuple):
+    sd: Range
+    """The column that is to be filled with the standard deviations."""
+    moves: Mapping[str, str]
+    """For each variable, a formula that is TRUE if its standard deviation is more than a rounding error."""
+
+
 def lay_out_population(builder: SheetBuilder, rule: PolicyFunction, covariances: Covariances) -> PopulationMoments:
     variables, output = builder.model.variables, builder.metadata.output
+    movement = _lay_out_movement_tests(builder, "population")
     page = builder.page("Population (theoretical) moments")
     page.caption(f'"Moments are "&{FILTER_NOTE}&". Standard deviations are "&{unit_note(builder)}&"."')
 
@@ -61,7 +69,8 @@ def lay_out_population(builder: SheetBuilder, rule: PolicyFunction, covariances:
         covariance = form(later, covariances.by_lead[abs(lead)], earlier)
         return f"{covariance}/({builder.names('sd', x)}*{builder.names('sd', y)})"
 
-    table, moving = _table(builder, page, "population", population_sd, population_correlation)
+    table = _table(builder, page, "population", movement, population_sd, population_correlation)
+    moving = movement.moves
     labels = [builder.label(name) for name in variables]
     page.heading(f"Population correlations with {builder.label(output)}, at leads and lags")
     page.text(f"A variable x leads {output} if its largest correlation lies left of the middle, and lags it if right.")
@@ -89,54 +98,58 @@ def lay_out_sample(builder: SheetBuilder, simulation: Simulation, factors: HPFil
     paths = simulation.variables[names[0]].rows(1).columns(0, len(names))
     filtered = lay_out_filter(builder.workings("The HP filter of the simulation"), factors, names, paths)
     cycles = {name: filtered.columns(index) for index, name in enumerate(names)}
+    movement = _lay_out_movement_tests(builder, "sample")
     page = builder.page(f"Sample moments of the {builder.config.periods:,} simulated periods")
     _table(
         builder,
         page,
         "sample",
+        movement,
         lambda x: f"STDEV({cycles[x]})",
         lambda x, y, h: sample_correlation(cycles[x], cycles[y], h),
     )
 
 
-def _tests_of_movement(builder: SheetBuilder, kind: str, sd: Range) -> dict[str, str]:
-    """Return, for each variable, a formula that is TRUE if its standard deviation is more than a rounding error."""
+def _lay_out_movement_tests(builder: SheetBuilder, kind: str) -> _MovementTests:
+    """Call this before the section of the moments begins, which may be on the same sheet."""
     variables, shocks = builder.model.variables, f"MAX({builder.names('shock_sizes')})"
     page = builder.workings(f"Which variables are constant in the {kind}?")
     page.text(
         "A constant has no correlations. A variable counts as constant if its standard deviation is negligible beside "
         "the largest one, both as they are reported and when each is divided by its variable's scale."
     )
-    page.header("", ["scale", "s.d. ÷ scale", "1 if it moves"])
-    area = page.area(len(variables), 3)
+    page.header("", ["s.d.", "scale", "s.d. ÷ scale", "1 if it moves"])
+    sd, area = page.area(len(variables)), page.area(len(variables), 3, column=2)
     largest, largest_relative = (page.area().cell(len(variables) + row) for row in range(2))
     for row, name in enumerate(variables):
         own, scale = sd.cell(row), area.cell(row)
         threshold = f"{number(ZERO_SD_TOLERANCE)}*MIN({largest},{largest_relative}*{scale})"
-        entries = [
+        entries: list[Entry] = [
+            0.0,
             reported_scale(builder, name),
             f"IFERROR({own}/{scale},0)",
             f"IFERROR(IF({own}/({threshold})>1,1,0),0)",
         ]
-        page.line(builder.label(name), entries, style=["scientific", "scientific", "whole"])
+        page.line(builder.label(name), entries, style=[*["scientific"] * 3, "whole"])
     page.line("largest s.d., with the shocks'", [f"MAX({sd},{shocks})"], style="scientific")
     page.line("largest s.d. ÷ scale", [f"MAX({area.columns(1)},MIN(1,{shocks}))"], style="scientific")
-    return {name: f"{area.cell(row, 2)}=1" for row, name in enumerate(variables)}
+    return _MovementTests(sd, {name: f"{area.cell(row, 2)}=1" for row, name in enumerate(variables)})
 
 
 def _table(
     builder: SheetBuilder,
     page: Page,
     kind: str,
+    movement: _MovementTests,
     sd_of: Callable[[str], str],
     correlation: Callable[[str, str, int], str],
-) -> tuple[Range, Mapping[str, str]]:
-    """Also returns, for each variable, the test of whether it moves, and so has correlations."""
+) -> Range:
     variables, output = builder.model.variables, builder.metadata.output
     page.header("", ["standard deviation", f"relative to {output}", "autocorr.", f"corr. with {output}"])
     table = page.area(len(variables), len(STATISTICS))
     sd = {name: table.cell(row) for row, name in enumerate(variables)}
-    moving = _tests_of_movement(builder, kind, table.columns(0))
+    builder.book.sheets[movement.sd.sheet].fill(movement.sd, lambda row: str(table.cell(row)), "scientific")
+    moving = movement.moves
     for name in variables:
         entries = [
             sd_of(name),
@@ -150,4 +163,4 @@ def _table(
                 builder.result(("sd", name), line.cell(0))
             else:
                 builder.results[kind, statistic, name] = line.cell(0, column)
-    return table, moving
+    return table

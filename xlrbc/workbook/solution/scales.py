@@ -1,14 +1,17 @@
 """The variables' scales, in cells. `contract/scales.py` defines them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
-from xlrbc.contract.scales import default_scale, largest_terms, scale_symbol
+from xlrbc.contract.scales import default_scale, largest_terms, scale_from, scale_symbol
 from xlrbc.contract.tolerances import ROUNDED_ZERO_SHARE, ZERO_TOLERANCE
 from xlrbc.model.expression import ZERO, Leaf, Name
 from xlrbc.model.model import Equation
 from xlrbc.spreadsheet.formulas import number
 from xlrbc.spreadsheet.page import Entry
 from xlrbc.workbook.builder import SheetBuilder
+
+_TERM = Name("|")
 
 
 def is_nonzero(level: str, scale: str) -> str:
@@ -26,6 +29,10 @@ def scale_of(builder: SheetBuilder, variable: str) -> str:
     if can_be_zero(builder, variable):
         return builder.names("scale", variable)
     return f"ABS({builder.name_of(Name(variable))})"
+
+
+def _cell_of(level: str, term: str, leaf: Leaf) -> str:
+    return term if leaf == _TERM else level
 
 
 def lay_out_scales(
@@ -46,9 +53,10 @@ def lay_out_scales(
     for name, formula in terms.items():
         term, scale, level = page.area(), page.area(column=2), name_of(Name(name))
         largest = builder.formula(formula, lambda leaf: scales.get(leaf.name) or name_of(leaf))
+        from_term = builder.formula(scale_from(Name(name), _TERM), partial(_cell_of, level, str(term)))
         entries: list[Entry] = [
             0.0 if formula == ZERO else f"IFERROR({largest},0)",
-            f"IF(SIGN({term})=1,MAX(ABS({level}),{term}),{builder.formula(default_scale(Name(name)), name_of)})",
+            f"IF(SIGN({term})=1,{from_term},{builder.formula(default_scale(Name(name)), name_of)})",
             f"IF({is_nonzero(level, str(scale))},ABS({level}),1)",
         ]
         sizes[name] = str(page.line(builder.label(name), entries, style="scientific").cell(0, 2))
