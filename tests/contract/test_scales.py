@@ -147,6 +147,16 @@ def test_the_lower_tail_of_the_normal_distribution_keeps_its_digits():
     assert level == pytest.approx(log_ndtr(-7.5), rel=1e-12)
 
 
+@pytest.mark.parametrize("factor", [1e-12, 1e12])
+def test_the_units_of_a_planners_objective_do_not_matter(factor):
+    source = f"""var x pi; varexo e; model(linear); pi = 0.99*pi(+1) + 0.2*x + e; end;
+    planner_objective {factor}*(pi^2 + 0.25*x^2); ramsey_model(planner_discount=0.99);"""
+    # The price level follows p = root*(p(-1) + e), with the stable root of 0.99*root^2 - middle*root + 1 = 0.
+    middle = 1.99 + 0.2**2 / 0.25
+    root = (middle - math.sqrt(middle**2 - 4 * 0.99)) / 1.98
+    assert xlrbc.solve(written("model.mod", source + SHOCKS)).irf["e", "pi"].iloc[0] == pytest.approx(0.01 * root)
+
+
 def test_a_wrong_block_under_optimal_policy_is_not_blamed_on_tags():
     source = """var c y tax; varexo e;
     model; y = exp(e)*(1 - tax)^0.5; c = (1 - tax)*y; end;

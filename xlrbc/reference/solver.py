@@ -19,7 +19,7 @@ from xlrbc.reference.derivatives import balance, is_singular, jacobian
 from xlrbc.reference.diagnosis import explosive_process
 from xlrbc.reference.planner import loglinear_advice
 from xlrbc.reference.qz import ordered_qz
-from xlrbc.reference.scales import variable_scales
+from xlrbc.reference.scales import tolerance_factor, variable_scales
 from xlrbc.reference.steady_state import SteadyState
 
 # A steady state below both this number and this share of its scale is no guide to how far its variable moves.
@@ -125,9 +125,9 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
             raise conditions.FINITE_DERIVATIVES.error(equation.line, f"It is {equation.label}.")
     lagged = form.state_rows
     scales = variable_scales(model, model.steady.equations, steady.values, positive)
-    levels = np.abs([values[name] for name in form.variables])
-    levels[levels <= _ZERO_LEVEL * np.minimum(1, [scales.get(form.base[name], 1.0) for name in form.variables])] = 1
-    rows, columns = balance(np.maximum.reduce([np.abs(slope) for slope in jacobians.values()]) * levels)
+    derivative_sizes = np.maximum.reduce([np.abs(slope) for slope in jacobians.values()])
+    levels = _typical_levels(model, form, values, scales, derivative_sizes)
+    rows, columns = balance(derivative_sizes * levels)
     columns = columns * levels
     past, present, future = (rows[:, None] * slope * columns for slope in jacobians.values())
     try:
@@ -144,6 +144,21 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
     return StateSpaceSolution(
         model, form, steady, jacobians, shock_jacobian, policy, roots, factor, (rows, columns), scales
     )
+
+
+def _typical_levels(
+    model: Model, form: FirstOrderForm, values: Mapping[str, float], scales: Mapping[str, float], derivatives: Array
+) -> Array:
+    """Return a first guess of how far each variable moves: its steady state, or 1 if that is no guide."""
+    levels = np.abs([values[name] for name in form.variables])
+    is_zero = levels <= _ZERO_LEVEL * np.minimum(1, [scales.get(form.base[name], 1.0) for name in form.variables])
+    levels[is_zero] = 1
+    if model.planner:
+        # The multipliers are proportional to the objective, whose units are arbitrary.
+        is_multiplier = np.isin([form.base[name] for name in form.variables], model.planner.multipliers)
+        first_order_conditions = (derivatives * levels)[len(model.planner.multipliers) : len(model.equations)]
+        levels[is_zero & is_multiplier] = tolerance_factor(first_order_conditions[:, ~is_multiplier].max() or 1.0)
+    return np.asarray(levels)
 
 
 _WALRAS = (
