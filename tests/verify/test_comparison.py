@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from sheets import InIronCalc, edited
 from support import written
 
@@ -33,6 +34,17 @@ def test_a_unit_root_excuses_no_other_variable_from_having_a_variance():
     assert is_accepted(expected["sd", "p"], ["infinite"])
     assert is_accepted(expected["sd", "x"], [0.01 / 0.8])
     assert not is_accepted(expected["sd", "x"], ["infinite"])
+
+
+def test_a_random_walk_has_a_finite_variance_under_a_monthly_filter():
+    file = written("model.mod", "var p; varexo e; model; p = p(-1) + e; end;" + SHOCKS)
+    typed = edited(xlrbc.build(file, periods=20).path, {"hp_lambda": 129600})
+
+    def spectrum(frequency):
+        penalty = 16 * 129600 * np.sin(frequency / 2) ** 4
+        return (0.01 * penalty / (1 + penalty) / (2 * np.sin(frequency / 2))) ** 2 / np.pi
+
+    assert InIronCalc(typed)["sd_p"] ** 2 == pytest.approx(quad(spectrum, 0, np.pi, points=[0.05], epsabs=0)[0])
 
 
 def test_the_correlation_of_a_nearly_constant_variable_is_compared():

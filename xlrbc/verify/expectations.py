@@ -29,7 +29,7 @@ from xlrbc.workbook.paths.levels import LEVEL_PERIODS
 _NEARLY_A_UNIT_ROOT = UNIT_ROOT_THRESHOLD - 1e-9
 # Past this eigenvalue the workbook's doubling ends before a mean has converged.
 _TOO_SLOW_FOR_A_MEAN = 1 - 1e-5
-# The kinds of result that can hold `NOT_COMPARED`. In any other, an infinite value is an overflow.
+# The kinds of result that can hold `NOT_COMPARED`, as a method's cells can. In any other, infinity is an overflow.
 _MAY_BE_SKIPPED = ("phase_matrix", "diagram", "data", "calibrated", "data_calibrated")
 # The kinds of result that belong to one variable, by the units in which they are measured.
 _IN_OWN_UNITS = ("value", "risk", "mean", "pruned", "path")
@@ -45,7 +45,8 @@ def expectations(
     shocks that the workbook drew, if it uses RAND().
     """
     entries: list[tuple[Key, ArrayLike | Expected]] = [(("value", name), x) for name, x in reference.values.items()]
-    entries += [((name,), value) for name, value in expected_cells(reference).items()]
+    method_cells = expected_cells(reference)
+    entries += [((name,), value) for name, value in method_cells.items()]
     if "quantity" in kinds:
         entries += [(("quantity", name), value) for name, value in quantity_values(reference).items()]
     if isinstance(reference, FirstOrderSolution):
@@ -64,7 +65,8 @@ def expectations(
     if "diagram" in kinds:
         entries += diagram_expectations(reference, {key: x for key, x in entries if not isinstance(x, Expected)})
     expected = {key: value if isinstance(value, Expected) else Expected(value) for key, value in entries}
-    expected |= {key: expected[key]._replace(may_be_skipped=True) for key in expected if key[0] in _MAY_BE_SKIPPED}
+    skippable = [key for key in expected if key[0] in _MAY_BE_SKIPPED or key[0] in method_cells]
+    expected |= {key: expected[key]._replace(may_be_skipped=True) for key in skippable}
     return expected | _at_extreme_scales(reference, expected) if isinstance(reference, FirstOrderSolution) else expected
 
 
@@ -200,7 +202,10 @@ def _may_be_infinite(reference: FirstOrderSolution) -> NDArray[np.bool_]:
     """Return, for each variable, whether the workbook's doubling may fail to find its finite variance."""
     moduli = np.abs(np.linalg.eigvals(reference.solution.transition))
     is_doubtful = ((moduli > _NEARLY_A_UNIT_ROOT) & (moduli <= UNIT_ROOT_THRESHOLD)).any()
-    return np.full(len(reference.config.model.variables), is_doubtful)
+    # A repeated unit root makes even the rounding errors of a constant grow without bound.
+    is_repeated = np.count_nonzero(moduli > UNIT_ROOT_THRESHOLD) > 1
+    is_constant = reference.moments.sd <= ZERO_SD_TOLERANCE * reference.moments.noise_scale
+    return np.asarray(is_doubtful | (is_repeated & is_constant))
 
 
 def _stacked(rows: list[Expected]) -> Expected:

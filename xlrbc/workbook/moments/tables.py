@@ -61,7 +61,9 @@ def lay_out_population(builder: SheetBuilder, rule: PolicyFunction, covariances:
         noise = f"({number(ZERO_SD_TOLERANCE / 10)}*MIN({shock},{own}))^2"
         # Compared by the sign of the difference, since IronCalc takes very small numbers for equal.
         added = form(name, covariances.last_doubling, name)
-        unsettled = f"SIGN(ABS({added})-1E-7*ABS({variance(name)})-{noise})=1"
+        # Under the filter, a unit root keeps for ever what is left of the weights in the last row, which is no sign
+        # of an infinite variance.
+        unsettled = f"SIGN(ABS({added})-IF(hp_lambda>0,1E-3,1E-7)*ABS({variance(name)})-{noise})=1"
         return f'IF({unsettled},"infinite",SQRT(MAX(0,{variance(name)})))'
 
     def population_correlation(x: str, y: str, lead: int) -> str:
