@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,9 +83,9 @@ class BuildConfig:
         data = us_data() if metadata.technology and metadata.units.period in ("quarter", "period") else None
         return cls(model, metadata, dict(model.inputs), settings, periods, data, notes=tuple(notes))
 
-    @property
-    def inputs(self) -> list[Input]:
-        return [*parameters_of(self.model, self.metadata), *settings_of(self.model, self.metadata, exact=self.exact)]
+    @cached_property
+    def inputs(self) -> tuple[Input, ...]:
+        return *parameters_of(self.model, self.metadata), *settings_of(self.model, self.metadata, exact=self.exact)
 
     @property
     def unique_notes(self) -> list[str]:

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from xlrbc.config.diagrams.declaration import PHASE
+from xlrbc.config.build_config import BuildConfig
+from xlrbc.config.diagrams.declaration import DIAGRAM_PART, PHASE
 from xlrbc.config.settings import SHOWN_SHOCK
 from xlrbc.documents.words import format_number, listed
 from xlrbc.operations.building import LiveWorkbook
@@ -16,7 +18,7 @@ from xlrbc.workbook.paths.responses import ImpulseResponses, response_chart
 from xlrbc.workbook.paths.saddle_path import PhaseDiagram
 from xlrbc.workbook.paths.simulation import Simulation, simulation_chart
 from xlrbc.workbook.paths.snapshot import NOW
-from xlrbc.workbook.tabs import WORKINGS
+from xlrbc.workbook.tabs import FRONT, WORKINGS
 
 Content = dict[str, Any]
 _MOST_PANELS, _MOST_SHOCKS, _MOST_POINTS = 6, 4, 400
@@ -156,6 +158,13 @@ def _responses(workbook: LiveWorkbook, responses: ImpulseResponses, shock: str) 
     names = list(dict.fromkeys((*builder.metadata.charted, *builder.model.shown)))
     moving = [name for name in names if size(name) > 0][:_MOST_PANELS]
     return [response_chart(builder, responses, name, responses.drawn[name, shock], shock) for name in moving]
+
+
+def reduced_for(config: BuildConfig, figure: str) -> BuildConfig:
+    """Return a configuration that is quicker to build, because it leaves out sheets that this figure does not need."""
+    if any(diagram.figure == figure for diagram in config.metadata.diagrams):
+        return replace(config, sheets=(DIAGRAM_PART,))
+    return replace(config, sheets=(FRONT.lower(),)) if figure.partition(" ")[0] in ("responses", "path") else config
 
 
 def figures_of(workbook: LiveWorkbook) -> dict[str, Content]:

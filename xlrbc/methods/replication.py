@@ -20,10 +20,19 @@ from xlrbc.reference.quantities import quantity_values
 from xlrbc.reference.reported import FirstOrderSolution, solve_linear
 
 _PRINTED_NUMBER = re.compile(r"[-+]?(\d{1,20}\.?\d{0,20}|\.\d{1,20})([eE][-+]?\d{1,2})?")
+# A lecture note or an assignment lays out many workbooks of one model, and the paper's simulations are slow to repeat.
+_computed: dict[object, Replication] = {}
 
 
 def replicate(model: Model, metadata: ModelMetadata) -> Replication:
     """Compute our counterpart of each figure in paper.toml, at the parameter values of model.mod."""
+    key = model.source, model.run, *model.inputs.items(), *metadata.files.items()
+    if key not in _computed:
+        _computed[key] = _replication_of(model, metadata)
+    return _computed[key]
+
+
+def _replication_of(model: Model, metadata: ModelMetadata) -> Replication:
     paper = TomlTable.parse(metadata.files[PAPER_FILE], f"{metadata.name}/{PAPER_FILE}")
     paper.allow(("notes", "experiment", "group")).require("group")
     reference = solve_linear(BuildConfig.default(model, metadata))

@@ -41,9 +41,10 @@ class Call:
 
     def __post_init__(self) -> None:
         # Every tree is built through here, so this one guard bounds all recursion and all expansion.
-        inner = [argument for argument in self.arguments if isinstance(argument, Call)]
-        depth = 1 + max((call.depth for call in inner), default=0)
-        size = len(self.arguments) + sum(call.size for call in inner)
+        depth, size = 1, len(self.arguments)
+        for argument in self.arguments:
+            if isinstance(argument, Call):
+                depth, size = max(depth, 1 + argument.depth), size + argument.size
         if depth > limits.EXPRESSION_DEPTH or size > limits.EXPRESSION_SIZE:
             raise InputError(
                 f"an expression is too large: the limit is {limits.EXPRESSION_DEPTH} levels and "

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from xlrbc.model.expression import ZERO, Expression, Leaf, call, rewrite
 from xlrbc.model.source import SourceLine
@@ -18,7 +19,7 @@ class Equation:
     def rewritten(self, leaf_as: Callable[[Leaf], Expression]) -> "Equation":
         return replace(self, left=rewrite(self.left, leaf_as), right=rewrite(self.right, leaf_as))
 
-    @property
+    @cached_property
     def residual(self) -> Expression:
         return self.left if self.right == ZERO else call("-", self.left, self.right)
 

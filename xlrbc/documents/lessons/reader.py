@@ -13,7 +13,7 @@ from xlrbc.config.build_config import BuildConfig, ComparisonCase
 from xlrbc.config.catalog import built_in, built_in_names
 from xlrbc.config.metadata import CHARTS
 from xlrbc.documents.blocks import Block, Run, equation, paragraph, restore, runs_as_text, table, walk
-from xlrbc.documents.figures import figures_of
+from xlrbc.documents.figures import figures_of, reduced_for
 from xlrbc.documents.lessons.context import require_known
 from xlrbc.documents.lessons.derivations import Derivations
 from xlrbc.documents.lessons.equations import EquationDirectives
@@ -286,7 +286,9 @@ class LessonReader:
         if variables:
             model = replace(config.model, options=replace(config.model.options, shown=tuple(variables)))
             config = replace(config, model=model, metadata=replace(config.metadata, charted=tuple(variables[:CHARTS])))
-        figures = self._figures if config is own else figures_of(self.experiments.workbook_of(config))
+        figures = (
+            self._figures if config is own else figures_of(self.experiments.workbook_of(reduced_for(config, name)))
+        )
         if name not in figures:
             if name.removeprefix("responses").strip() in ("", *own.model.shocks) and name and not own.model.transition:
                 self._label(directive.words("label"), "(not drawn)")
