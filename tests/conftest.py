@@ -58,6 +58,11 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: rank.get(item.path.name, len(rank)))
 
 
+def pytest_collection_finish():
+    # The modules and the tests live to the end, so no collection needs to look at them again.
+    gc.freeze()
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield
@@ -79,6 +84,19 @@ def built(tmp_path_factory):
         return path
 
     return workbook
+
+
+@pytest.fixture(autouse=True, scope="module")
+def garbage_collected_after_each_file():
+    yield
+    gc.collect()
+
+
+@pytest.fixture(autouse=True)
+def garbage_collected_after_each_test():
+    """Workbooks have reference cycles. Left to pile up, they make every fork of `assign` and `grade` slow."""
+    yield
+    gc.collect(generation=1)
 
 
 @pytest.fixture(autouse=True)

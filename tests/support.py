@@ -1,16 +1,20 @@
 """Fixtures, ways to run the command, and other spreadsheets."""
 
+import contextlib
+import functools
 import json
 import os
 import resource
 import shutil
 import subprocess
 import sys
+import tempfile
 import tomllib
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+import pypdfium2
 import pytest
 from click.testing import CliRunner
 
@@ -91,11 +95,26 @@ def written(name, text, encoding="utf-8"):
     return Path(name)
 
 
-def in_libreoffice(files, folder):
+@functools.cache
+def _libreoffice_profile():
+    return tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+
+
+def in_libreoffice(files, folder, ending="xlsx"):
     # With large pages, LibreOffice spends a quarter less of its time waiting for memory.
     with patch.dict(os.environ, GLIBC_TUNABLES="glibc.malloc.hugetlb=1:glibc.malloc.top_pad=67108864"):
-        convert(files, folder, seconds=3600)
-    return [folder / file.name for file in files]
+        convert(files, folder, ending, seconds=3600, profile=Path(_libreoffice_profile().name))
+    return [folder / f"{file.stem}.{ending}" for file in files]
+
+
+def pages_of(path):
+    """The text of each page of a PDF."""
+    with contextlib.closing(pypdfium2.PdfDocument(path)) as document:
+        return [page.get_textpage().get_text_bounded() for page in document]
+
+
+def text_of(path):
+    return " ".join(" ".join(pages_of(path)).split())
 
 
 def in_gnumeric(file):

@@ -4,6 +4,7 @@ import ast
 import graphlib
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from pathlib import Path
 
 import pytest
 from sheets import Stored
-from support import EXAMPLES, MODELS, PATH_MODELS, ROOT, needs_libreoffice, written
+from support import EXAMPLES, MODELS, PATH_MODELS, ROOT, needs_libreoffice, run, written
 
 import xlrbc
 
@@ -60,7 +61,13 @@ def test_the_commands_in_the_docs_run_as_written(page):
     shutil.copytree(EXAMPLES, ".", dirs_exist_ok=True)
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for block in blocks(page, "console"):
-        assert shell(block, env=environment)
+        if page.name == "README.md":
+            assert shell(block, env=environment)
+            continue
+        # Starting Python takes longer than most commands do, so the other pages' commands run in this process.
+        for program, *arguments in map(shlex.split, block.splitlines()):
+            result = run(*arguments)
+            assert (program, result.exit_code, bool(result.stdout)) == ("xlrbc", 0, True), (arguments, result.output)
     for block in blocks(page, "python"):
         subprocess.run([sys.executable, "-c", block], check=True, capture_output=True)
     for block in blocks(page, "toml"):

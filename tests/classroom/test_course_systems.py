@@ -11,11 +11,10 @@ from pathlib import Path
 import openpyxl
 import pytest
 from sheets import InIronCalc, Stored, edited, without_charts
-from support import FAULTS, needs_libreoffice, run, written
+from support import FAULTS, in_libreoffice, needs_libreoffice, run, written
 
 import xlrbc
 from xlrbc.classroom.roster import read_roster
-from xlrbc.spreadsheet.libreoffice import convert
 
 ROSTERS = FAULTS / "rosters"
 
@@ -185,7 +184,7 @@ def test_a_students_copy_that_libreoffice_saved_as_ods(folder, key):
         "ss_c": stored["ss_c"],
         "ss_y": '=INDIRECT("A1")',
     }
-    convert([edited(copy.path, changes, "work.xlsx", without_charts)], Path("in"), "ods")
+    in_libreoffice([edited(copy.path, changes, "work.xlsx", without_charts)], Path("in"), "ods")
     assert missed(folder) == {"ss_i": 0, "ss_c": 0, "ss_y": "review"}
     assert "there is no name `invest`" in Path("grades-feedback/00700001.txt").read_text()
     assert "copied" not in Path("grades-report.txt").read_text()

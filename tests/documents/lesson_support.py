@@ -5,6 +5,7 @@ import re
 
 import pytest
 from pypdf import PdfReader
+from support import text_of
 
 from xlrbc.documents.blocks import blocks_as_text
 from xlrbc.documents.lessons.reader import LessonReader
@@ -36,8 +37,7 @@ def mistake_in(text, model="hokari", **inputs):
 
 
 def assert_tagged_with_answers(path):
-    reader = PdfReader(path)
-    text = " ".join(page.extract_text() for page in reader.pages)
+    reader, text = PdfReader(path), text_of(path)
     assert all(part in text for part in ("Exercises", "Answer"))
     assert not re.search(r"\w\(s\)|\de[-−]1\d\b", text)
     root = reader.trailer["/Root"]

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import pytest
 from lesson_support import assert_tagged_with_answers
-from pypdf import PdfReader
-from support import MODEL_FOLDERS, MODELS, PATH_MODELS, ROOT, dynare, shortened
+from support import MODEL_FOLDERS, MODELS, PATH_MODELS, ROOT, dynare, pages_of, shortened
 
 import xlrbc
 from xlrbc.documents.blocks import blocks_as_text
@@ -52,10 +51,6 @@ def without_nearby_checks(note, monkeypatch):
 def typeset(document, name):
     Path(name).write_bytes(as_pdf(document, "a4", TEMPLATE, read_template(TEMPLATE, lab=False)))
     return Path(name)
-
-
-def pages_of(path):
-    return [page.extract_text() for page in PdfReader(path).pages]
 
 
 def test_every_model_has_a_tagged_handout_with_answers(note):

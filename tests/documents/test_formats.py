@@ -14,7 +14,7 @@ import pytest
 from markdown_it import MarkdownIt
 from openxml_audit import OpenXmlValidator
 from pypdf import PdfReader
-from support import EXAMPLES, ROOT, needs_libreoffice, refusal, run, written
+from support import EXAMPLES, ROOT, in_libreoffice, needs_libreoffice, refusal, run, text_of, written
 
 import xlrbc
 from xlrbc.documents.blocks import equation, walk
@@ -61,10 +61,6 @@ def write(name):
     return Path(name)
 
 
-def text_of(path):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
-
-
 def through_pdflatex(path):
     for _ in range(2):
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", path.name]
@@ -105,15 +101,11 @@ def test_word_has_every_formula_as_a_native_equation_and_obeys_the_schema():
 
 
 @needs_libreoffice
-def test_libreoffice_reads_the_equations_of_a_word_file(tmp_path):
+def test_libreoffice_reads_the_equations_of_a_word_file():
     two_lines = equation(r"\begin{aligned} L &= \sum_t \bigg\{ u \\ &\qquad + v \bigg\} \end{aligned}")
     features = [*sample().blocks[:11], two_lines]
     write_files(editable_files(replace(sample(), blocks=features), Path("note.docx"), "a4"))
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    subprocess.run(
-        ["soffice", profile, "--headless", "--convert-to", "pdf", "note.docx"], capture_output=True, check=True
-    )
-    text = text_of("note.pdf")
+    text = text_of(*in_libreoffice([Path("note.docx")], Path(), "pdf"))
     assert "∂" in text
     # LibreOffice prints this sign where it cannot parse an equation.
     assert "¿" not in text

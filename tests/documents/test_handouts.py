@@ -6,13 +6,9 @@ from pathlib import Path
 import pytest
 from lesson_support import assert_tagged_with_answers
 from pypdf import PdfReader
-from support import DATA, EXAMPLES, GOOD_FILES, TRANSITIONS, dynare, refusal, run, written
+from support import DATA, EXAMPLES, GOOD_FILES, TRANSITIONS, dynare, refusal, run, text_of, written
 
 import xlrbc
-
-
-def text_of(path):
-    return " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
 
 
 # test_built_in_lessons.py does the same for each built-in model.
@@ -77,7 +73,7 @@ def test_results_show_themselves_in_a_notebook():
 
 @pytest.mark.parametrize(("paper", "width"), [("a4", 595), ("letter", 612)])
 def test_paper_sizes(paper, width):
-    assert round(PdfReader(xlrbc.handout(paper=paper)).pages[0].mediabox.width) == width
+    assert round(PdfReader(xlrbc.handout(EXAMPLES / "my.mod", paper=paper)).pages[0].mediabox.width) == width
 
 
 def test_a_teachers_own_template():
@@ -85,9 +81,13 @@ def test_a_teachers_own_template():
     assert "already exists" in refusal("handout", "--copy-template", "mine.typ")
     source = Path("mine.typ").read_text()
     written("mine.typ", (source + "\n= L'économie").replace("\n", "\r\n"), "utf-16")
-    assert "économie" in text_of(xlrbc.handout(output="mine.pdf", template="mine.typ"))
-    assert "unknown variable" in refusal("handout", "--template", written("broken.typ", "#nothing"))
-    assert "downloaded" in refusal("handout", "--template", written("online.typ", '#import "@preview/x:1.0.0"'))
+    assert "économie" in text_of(xlrbc.handout(EXAMPLES / "my.mod", "mine.pdf", template="mine.typ"))
+    assert "unknown variable" in refusal(
+        "handout", EXAMPLES / "my.mod", "--template", written("broken.typ", "#nothing")
+    )
+    assert "downloaded" in refusal(
+        "handout", EXAMPLES / "my.mod", "--template", written("online.typ", '#import "@preview/x:1.0.0"')
+    )
 
 
 def test_a_label_stays_text():

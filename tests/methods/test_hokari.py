@@ -5,13 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pypdf import PdfReader
 from scipy import stats
 from sheets import InIronCalc, Stored, edited, without_charts
-from support import in_libreoffice, needs_libreoffice
+from support import in_libreoffice, needs_libreoffice, pages_of
 
 import xlrbc
-from xlrbc.spreadsheet.libreoffice import convert
 
 # The paper's Figure 3, as printed.
 FIGURE_3 = {
@@ -181,13 +179,12 @@ def test_the_baseline_stays_when_a_parameter_changes(built):
 
 @needs_libreoffice
 def test_an_explosive_path_leaves_no_hashes_on_the_first_sheet():
-    convert(
+    [printed] = in_libreoffice(
         [edited(xlrbc.build(sheets="model,guide", periods=60).path, {"rho": 1.3}, "explosive.xlsx")],
         Path("printed"),
         "pdf",
     )
-    pages = (page.extract_text() for page in PdfReader("printed/explosive.pdf").pages)
-    first_sheet = "".join(takewhile(lambda text: "Guide:" not in text, pages))
+    first_sheet = "".join(takewhile(lambda text: "Guide:" not in text, pages_of(printed)))
     assert "< -999%" in first_sheet
     assert "###" not in first_sheet
 

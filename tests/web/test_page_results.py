@@ -1,6 +1,8 @@
 """The numbers of a page, in Chromium, against Dynare and against IronCalc."""
 
+from contextlib import nullcontext
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from browser import LARGEST_PAGE, opened
@@ -22,9 +24,11 @@ from xlrbc.web.files import write_html
 from xlrbc.web.page import page_html
 
 
-def written_page(model, **options):
+def written_page(model, *, with_note=False, **options):
+    """A note is slow to write and has no live cell. test_built_in_lessons.py writes each one as HTML."""
     workbook, _ = proved_workbook(load_config(model, **options))
-    write_html(Path("page.html"), page_html(workbook))
+    with nullcontext() if with_note else patch("xlrbc.web.page.note_as_html", return_value=""):
+        write_html(Path("page.html"), page_html(workbook))
     return workbook
 
 
@@ -59,12 +63,10 @@ def assert_every_cell_equals_ironcalc(page, workbook, inputs):
 
 
 @pytest.mark.parametrize("model", [*MODELS, *PATH_MODELS])
-def test_a_built_in_model_equals_dynare_and_ironcalc_at_other_parameters(chromium, model, monkeypatch):
-    if model != "hokari":
-        # A note is slow to write and has no live cell. test_built_in_lessons.py writes each one as HTML.
-        monkeypatch.setattr("xlrbc.web.page.note_as_html", lambda _: "")
+def test_a_built_in_model_equals_dynare_and_ironcalc_at_other_parameters(chromium, model):
     # More periods add no formulas of a new kind, and hardly any bytes. test_page_files.py weighs the full pages.
-    workbook = written_page(model, **({} if model in ("hokari", *PATH_MODELS) else shortened(model)))
+    options = {} if model in ("hokari", *PATH_MODELS) else shortened(model)
+    workbook = written_page(model, with_note=model == "hokari", **options)
     assert Path("page.html").stat().st_size < LARGEST_PAGE
     with opened(chromium, "page.html") as page:
         for case in dynare(model):
@@ -91,7 +93,7 @@ def test_a_built_in_model_equals_dynare_and_ironcalc_at_other_parameters(chromiu
     ids=["functions", "unit root", "as published", "exact", "second order"],
 )
 def test_the_options_of_build_give_pages_that_equal_ironcalc(chromium, model, options, inputs):
-    workbook = written_page(model, **options)
+    workbook = written_page(model, with_note=isinstance(model, Path), **options)
     with opened(chromium, "page.html") as page:
         assert_every_cell_equals_ironcalc(page, workbook, inputs)
         for tab in page.tab.get_by_role("tab").all():
@@ -100,8 +102,7 @@ def test_the_options_of_build_give_pages_that_equal_ironcalc(chromium, model, op
 
 
 @pytest.mark.parametrize("inputs", [{"phi_pi": 0.5}, {"beta": "text"}, {"rho_d": 1.2}, {"theta": 0}], ids=str)
-def test_without_a_solution_the_status_is_the_workbooks(chromium, inputs, monkeypatch):
-    monkeypatch.setattr("xlrbc.web.page.note_as_html", lambda _: "")
+def test_without_a_solution_the_status_is_the_workbooks(chromium, inputs):
     workbook = written_page("nk", sheets="model")
     workbook.recalculate(**inputs)
     with opened(chromium, "page.html") as page:

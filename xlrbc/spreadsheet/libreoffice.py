@@ -26,14 +26,23 @@ def find_soffice() -> str | None:
 
 
 def convert(
-    files: Sequence[Path], folder: Path, ending: str = "xlsx", seconds: float = limits.LIBREOFFICE_SECONDS
+    files: Sequence[Path],
+    folder: Path,
+    ending: str = "xlsx",
+    seconds: float = limits.LIBREOFFICE_SECONDS,
+    profile: Path | None = None,
 ) -> None:
-    """Open each file, and save it into `folder`."""
+    """Open each file, and save it into `folder`. Reusing a `profile` saves the seconds that a new one takes to make."""
     soffice = find_soffice()
     if not soffice:
         raise InputError("LibreOffice (soffice) was not found. Install it, or use --engine embedded.")
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        command = [soffice, f"-env:UserInstallation={Path(profile).as_uri()}", "--headless", "--norestore"]
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as new_profile:
+        command = [
+            soffice,
+            f"-env:UserInstallation={Path(profile or new_profile).as_uri()}",
+            "--headless",
+            "--norestore",
+        ]
         command += ["--convert-to", ending, "--outdir", str(folder), *map(str, files)]
         quiet = subprocess.DEVNULL
         with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True) as process:
