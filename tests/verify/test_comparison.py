@@ -47,6 +47,22 @@ def test_a_random_walk_has_a_finite_variance_under_a_monthly_filter():
     assert InIronCalc(typed)["sd_p"] ** 2 == pytest.approx(quad(spectrum, 0, np.pi, points=[0.05], epsabs=0)[0])
 
 
+@pytest.mark.parametrize(
+    ("rho", "hp_lambda", "status"),
+    [
+        (0.9, 129600, "OK"),
+        (0.99, 129600, "Caution: at this hp_lambda"),
+        (1, 14400, "Caution: a filtered standard deviation"),
+    ],
+)
+def test_a_nearly_double_unit_root_under_a_strong_filter_gets_a_caution(rho, hp_lambda, status):
+    text = "var p g; varexo e; parameters rho; rho = 0.5; model; g = rho*g(-1) + e; p = p(-1) + g; end;"
+    built = xlrbc.build(written("model.mod", text + SHOCKS), periods=20).path
+    workbook = InIronCalc(edited(built, {"rho": rho, "hp_lambda": hp_lambda}))
+    assert workbook["status"].startswith(status)
+    assert isinstance(workbook["sd_p"], float) == (status == "OK")
+
+
 def test_the_correlation_of_a_nearly_constant_variable_is_compared():
     expected = expected_for("var x y; varexo e; model; x = 0.6*x(-1) + e; y = 1 + 1e-6*x; end;")
     assert is_accepted(expected["population", "autocorr", "y"], [0.6])

@@ -39,9 +39,9 @@ def assign(
 
     Args:
         model: A built-in model's name, a model folder, or a .mod, .toml or .xlsx file.
-        roster: The class list, as a CSV or .xlsx file from the course system.
+        roster: The class list, as a CSV or .xlsx file from the learning management system (LMS).
         output: The folder for the assignment. Only its subfolder `students` is for handing out.
-        title: The assignment's name in the course system, which heads the scores in the upload file. The default
+        title: The assignment's name in the LMS, which heads the scores in the upload file. The default
             is the name of the folder `output`.
         blocks: The groups of cells to leave blank, such as "steady-state". The default is all of them.
         seed: The random seed which, with a student's id, determines that student's parameters.

@@ -39,10 +39,10 @@ def page(
         **options: The inputs, data, sheets and comparisons of the workbook; see `BuildOptions`.
 
     Returns:
-        The path of the page, the status at its baseline, the report of the workbook's proof, and any notes.
+        The path of the page, the status at its baseline, the report of the workbook's verification, and any notes.
 
     Raises:
-        InputError: If the workbook cannot be built or proved right, one of its formulas cannot be compiled, the
+        InputError: If the workbook cannot be built or verified, one of its formulas cannot be compiled, the
             lesson has an error, or the file cannot be written. Nothing is written then.
 
     Example:
@@ -84,7 +84,7 @@ def gallery(
         The paths of the files that were written. The index is the last.
 
     Raises:
-        InputError: If two models have one name, a model cannot be read or proved right, or a file cannot be written.
+        InputError: If two models have one name, a model cannot be read or verified, or a file cannot be written.
             The files of earlier models stay, and the index is not changed.
 
     Example:

@@ -64,11 +64,11 @@ def build(
         **options: The inputs, data, sheets and comparisons of the workbook; see `BuildOptions`.
 
     Returns:
-        The path and the status of the workbook, the report of its proof, and any notes.
+        The path and the status of the workbook, the report of its verification, and any notes.
 
     Raises:
-        InputError: If the model or an option cannot be used, the workbook would be too large or cannot be proved
-            right, or the file cannot be written. Nothing is written then.
+        InputError: If the model or an option cannot be used, the workbook would be too large or cannot be verified,
+            or the file cannot be written. Nothing is written then.
 
     Example:
         >>> built = xlrbc.build("hansen", "seminar.xlsx", inputs={"beta": 0.98}, sheets="model")

@@ -147,7 +147,9 @@ def _roster(
         if not has_id and re.fullmatch(_POINTS, plain_words(name)):
             points_row = name
         elif _is_test_user(row, names, candidates):
-            notes.append(f"{excerpt(name)} in {row.place} is the course system's test user, and gets no workbook.")
+            notes.append(
+                f"{excerpt(name)} in {row.place} is the learning management system's test user, and gets no workbook."
+            )
         elif row.cells != header.cells and (name or any(plain_words(_id_in(row, column)) for column in candidates)):
             rows.append(row)
     while rows and (label := _summary_label(rows[-1], names, candidates)):

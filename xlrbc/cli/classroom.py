@@ -20,7 +20,7 @@ from xlrbc.errors import counted
 @model_options
 @click.option("--roster", required=True, metavar="FILE", help="The class list, as CSV or xlsx.")
 @click.option("-o", "--output", required=True, metavar="DIR", help="The folder for the assignment.")
-@click.option("--title", metavar="TEXT", help="Its name in the course system; by default the name of the folder.")
+@click.option("--title", metavar="TEXT", help="Its name in Canvas, Moodle or the like; by default the folder's name.")
 @click.option("--blocks", "--block", multiple=True, metavar="NAME,…", help="The blocks to leave blank; all by default.")
 @click.option("--seed", default=1, metavar="N", show_default=True, help="The random seed for the parameters.")
 @periods_option

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
+from xlrbc.contract.conditions import CAUTION
 from xlrbc.contract.tolerances import LAGS
-from xlrbc.spreadsheet.formulas import product, quote, total
+from xlrbc.spreadsheet.formulas import number, product, quote, total
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Page
 from xlrbc.workbook.builder import Check, NamedCell, SheetBuilder
@@ -17,6 +18,8 @@ DOUBLINGS = 24
 # What may be left of the filter's weights in the last row: at the build, and for a λ that is typed in later.
 # Capital adds the weights up, so at the second figure a moment can be off by about 1e-8.
 _LEFT_AT_BUILD, _LEFT_OF_FILTER = 1e-8, 4e-7
+# The share of a covariance that may come from after the last row, once the weights there exceed the first figure.
+_LARGEST_TAIL = 1e-5
 # By the number of states times the number of shocks.
 _AFFORDABLE_ROWS = ((16, 400), (40, 200), (math.inf, 175))
 
@@ -61,11 +64,25 @@ def lay_out_covariances(builder: SheetBuilder, rule: PolicyFunction, sizes: Shoc
     page.heading("All shocks together: the state h periods later (rows) with the state today (columns)")
     by_lead = [page.matrix("h = 0", states, states, total(map(str, by_shock)), "scientific")]
     tail = f"({total(map(str, tails))})"
+    _check_truncation(builder, rows, tail, by_lead[0])
     for lead in range(1, LAGS + 1):
         tail = product(rule.transition, tail)
         formula = total([*(summed(lead, response) for response in responses), tail])
         by_lead.append(page.matrix(f"h = {lead}", states, states, formula, "scientific"))
     return Covariances(by_shock, by_lead, last_doubling)
+
+
+def _check_truncation(builder: SheetBuilder, rows: int, tail: str, covariance: Range) -> None:
+    """A repeated root near 1 adds up the filter's missing weights twice, which then dominate the later periods."""
+    is_truncated = f"{builder.names('hp', 'phi2')}^({rows}/2)>{number(_LEFT_AT_BUILD)}"
+    share = f"MAX(ABS({tail})/(ABS({covariance})+1E-9*MAX(ABS({covariance}))+1E-300))"
+    message = (
+        f"{CAUTION}: at this hp_lambda the population moments of so persistent a model are inaccurate. "
+        "Rebuild the workbook with --set hp_lambda=…"
+    )
+    label = "HP filter: share of the later periods, if the weights are cut off"
+    formula = f"IF(AND(hp_lambda>0,{is_truncated}),{share},0)"
+    builder.checks.append(Check(label, formula, _LARGEST_TAIL, quote(message), is_array=True))
 
 
 def _tails(

@@ -3,12 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+import numpy as np
+
+from xlrbc.contract.conditions import CAUTION
 from xlrbc.contract.scales import SCALE_MARGIN
-from xlrbc.contract.tolerances import LEADS, ZERO_SD_TOLERANCE
-from xlrbc.spreadsheet.formulas import number, product
+from xlrbc.contract.tolerances import LEADS, UNIT_ROOT_THRESHOLD, ZERO_SD_TOLERANCE
+from xlrbc.reference.reported import FirstOrderSolution
+from xlrbc.spreadsheet.formulas import number, product, quote
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Entry, Page
-from xlrbc.workbook.builder import SheetBuilder
+from xlrbc.workbook.builder import Check, SheetBuilder
 from xlrbc.workbook.moments.covariances import Covariances
 from xlrbc.workbook.moments.hp_filter import HPFilterFactors, lay_out_filter
 from xlrbc.workbook.paths.simulation import Simulation
@@ -72,6 +76,7 @@ def lay_out_population(builder: SheetBuilder, rule: PolicyFunction, covariances:
         return f"{covariance}/({builder.names('sd', x)}*{builder.names('sd', y)})"
 
     table = _table(builder, page, "population", movement, population_sd, population_correlation)
+    _check_filtered_variances(builder, table.columns(0))
     moving = movement.moves
     labels = [builder.label(name) for name in variables]
     page.heading(f"Population correlations with {builder.label(output)}, at leads and lags")
@@ -93,6 +98,21 @@ def lay_out_population(builder: SheetBuilder, rule: PolicyFunction, covariances:
     shocks = [builder.label(shock) for shock in builder.model.shocks]
     builder.result(("variance_shares",), page.matrix("", labels, shocks, share, "percent"))
     return PopulationMoments(table, leads)
+
+
+def _check_filtered_variances(builder: SheetBuilder, sd: Range) -> None:
+    """The filter removes roots of 1, so an infinite variance means that the doubling has magnified a small error."""
+    built = builder.context.built
+    assert isinstance(built, FirstOrderSolution)
+    roots = np.linalg.eigvals(built.solution.transition)
+    if ((np.abs(roots) > UNIT_ROOT_THRESHOLD) & (np.abs(roots - 1) > 1e-3)).any():
+        return  # A seasonal unit root passes through the filter.
+    message = (
+        f'{CAUTION}: a filtered standard deviation reads "infinite", which is probably a numerical error at these '
+        "inputs. xlrbc solve gives the moments."
+    )
+    infinite = f"IF(hp_lambda>0,{sd.height}-COUNT({sd}),0)"
+    builder.checks.append(Check("Filtered variances that are infinite", infinite, 0, quote(message)))
 
 
 def lay_out_sample(builder: SheetBuilder, simulation: Simulation, factors: HPFilterFactors) -> None:
