@@ -4,6 +4,7 @@ import csv
 import re
 import shlex
 import shutil
+import warnings
 from pathlib import Path
 
 import pytest
@@ -52,12 +53,17 @@ def test_the_tutorials_changes_put_output_into_money_demand():
     shutil.copytree(EXAMPLES / "dornbusch", FOLDER)
     for name, old, new in re.findall(r"^\| `(.*?)` \| `(.*?)` \| `(.*?)` \|$", TUTORIAL, re.MULTILINE):
         replace_in(FOLDER / name, old, new)
+    label = re.search(r"add the line `(.*?)` under", TUTORIAL)[1]
+    replace_in(FOLDER / "model.toml", "[parameters]\n", f"[parameters]\n{label}\n")
     for command in (["build"], ["handout", "--solutions", "-o", "note.md"]):
         result = run(*command, FOLDER)
         assert (result.exit_code, "Warning" in result.output) == (0, False), result.output
     assert "rises by 16.9%" in Path("note.md").read_text()
     workbook = InIronCalc(edited("overshooting.xlsx", {"phi": 0.8}))
     assert workbook["impact"] == pytest.approx(workbook["path_e"][0])
+    # The locus divides by 1 - phi*delta.
+    with warnings.catch_warnings(action="error", category=RuntimeWarning):
+        assert "'Δe = 0' has no value" in " ".join(refusal("build", FOLDER, "--set", "phi=2", "-o", "x.xlsx").split())
 
 
 def test_a_beginners_slips_are_explained(monkeypatch):

@@ -79,6 +79,7 @@ def test_every_command_warns_until_the_new_checksum_is_typed(folder):
     ):
         result = run(*command)
         assert (result.exit_code, " ".join(result.output.split()).count(DOUBT)) == (0, 1), command
+    assert "is right" not in run("check", "mine.xlsx").output
     assert DOUBT in Path("note.md").read_text()
     status = InIronCalc(edited("mine.xlsx", {"rho": 0.9}))["status"]
     assert status.startswith("Caution: the quantities in mine/model.toml")

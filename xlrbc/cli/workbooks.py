@@ -71,7 +71,10 @@ def check(workbook: str, engine: str) -> None:
         click.echo(f"FAILED: {report.problem}")
         raise SystemExit(1)
     formulas = f", and its {report.formulas_compared:,} formulas are unchanged" * bool(report.formulas_compared)
-    click.echo(f"OK: {workbook} is right{formulas}.")
+    if any(note.startswith("Warning") for note in report.notes):
+        click.echo(f"OK, with the warning above: {workbook} agrees with the reference solver{formulas}.")
+    else:
+        click.echo(f"OK: {workbook} is right{formulas}.")
 
 
 @click.command()

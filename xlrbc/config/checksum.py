@@ -42,7 +42,7 @@ def with_checksum_tested(root: TomlTable, model: Model, metadata: ModelMetadata)
         return metadata
     message = (
         f"the {' and '.join(kinds)} in {metadata.name}/model.toml were written for other equations, so they may be "
-        f'wrong. Check their formulas, and then set {CHECKSUM_FIELD} = "{checksum}" in that file.'
+        f'wrong. Check them and the lesson, and then set {CHECKSUM_FIELD} = "{checksum}" in model.toml.'
     )
     caution = Inequality(ONE, ZERO, False, f"{CHECKSUM_FIELD} is up to date", message, needs_steady_state=False)
     return replace(metadata, cautions=(caution, *metadata.cautions), outdated_formulas=message)

@@ -108,7 +108,8 @@ class DiagramValues:
         return evaluate_complex(expression, value_of)
 
     def _value(self, expression: Expression, source: ValueSource, varied: float = math.nan) -> float:
-        return self._complex(expression, source, {VARIED: varied}).real
+        # A NumPy scalar would divide by zero with a printed warning, where a float raises the error that is expected.
+        return self._complex(expression, source, {VARIED: float(varied)}).real
 
     def _required(self, expression: Expression, source: ValueSource, field: str) -> float:
         value = self._value(expression, source)
@@ -172,6 +173,12 @@ class DiagramValues:
         for curve in point.on:
             along = int(curve.x != VARIED)
             found, marked = self._value((curve.y, curve.x)[along], curve.source, place[along]), place[1 - along]
+            if math.isnan(found):
+                raise self._error(
+                    field,
+                    f"the curve '{curve.look.label}' has no value at this point, at these parameters. Look for a "
+                    "division by zero, or for a power or logarithm of a negative number.",
+                )
             if not abs(found - marked) <= _FIT * abs(marked) + 1e-10:
                 raise self._error(
                     field,
