@@ -66,12 +66,28 @@ def test_any_valid_parameters_typed_in_give_the_reference_solution(model, data):
     ("model", "inputs"),
     [
         ("hokari", {"alpha": 0.95}),
+        ("fiscal", {"delta": 1, "rho": 1, "sigma": 0, "tax_k": 1e-30, "tax_l": 1e-200, "rho_k": 1e-138}),
+        ("fiscal", {"delta": 1, "rho": 1, "sigma": 0, "tax_k": 5e-324, "tax_l": 2e-311}),
         ("hansen", {"alpha": 0.9, "beta": 0.6, "delta": 1}),
         ("money", {"alpha": 0.8, "beta": 0.86, "delta": 0.5, "rho": 1, "sigma": 0, "rho_m": 1, "hp_lambda": 0}),
     ],
 )
 def test_huge_levels_tiny_levels_and_two_unit_roots(model, inputs):
     assert proved_workbook(load_config(model, inputs))[1].largest_difference < 1e-8
+
+
+@pytest.mark.parametrize("tax", [1e-20, 1e-203])
+def test_a_tax_rate_with_a_tiny_steady_state_has_the_variance_of_its_process(tax):
+    config = load_config("fiscal", {"tax_l": tax, "rho": 1, "rho_l": 0.6, "sigma_l": 0.008, "hp_lambda": 0})
+    reference = solve_config(config)
+    assert reference.moments.sd[reference.index("tau_l")] == pytest.approx(0.01)
+    assert math.isnan(reference.moments.sd[reference.index("y")])
+
+
+@pytest.mark.parametrize("tax", [1e-20, 1e-308])
+def test_a_tiny_tax_rate_gives_the_policy_function_of_no_tax(tax):
+    tiny, none = (solve_config(load_config("fiscal", {"tax_k": each})).solution.policy for each in (tax, 0))
+    assert tiny == pytest.approx(none, abs=1e-12)
 
 
 @pytest.mark.parametrize("beta", [0.8255634870910025, 0.9, 0.99])

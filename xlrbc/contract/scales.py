@@ -17,6 +17,8 @@ from xlrbc.model.model import Equation, Model
 
 # A variable whose scale is within this factor of 1 has the usual tolerances. Beyond it, they follow its scale.
 SCALE_MARGIN = 1e4
+# Dividing by a smaller scale than this could overflow.
+_SMALLEST_SCALE = 1e-100
 
 
 class _Definition(NamedTuple):
@@ -83,7 +85,7 @@ def scale_from(value: Expression, largest_term: Expression) -> Expression:
     # Only a true level shows that a scale is small. Along a chain of zeros, the terms can shrink while the
     # movements do not.
     is_zero = _is_below(call("/", value, largest_term), ROUNDED_ZERO_SHARE)
-    return _largest([call("abs", value), largest_term, is_zero])
+    return _largest([call("abs", value), largest_term, is_zero, Number(_SMALLEST_SCALE)])
 
 
 def _is_below(value: Expression, bound: float) -> Expression:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from xlrbc.contract.tolerances import LAGS, UNIT_ROOT_THRESHOLD, ZERO_SD_TOLERANCE
 from xlrbc.reference.arrays import Array
-from xlrbc.reference.scales import tolerance_factor, within_levels
+from xlrbc.reference.scales import tolerance_factor
 from xlrbc.reference.solver import StateSpaceSolution
 
 _FINEST_GRID = 2**17
@@ -50,10 +50,7 @@ def population_moments(solution: StateSpaceSolution, hp_lambda: float, units: Ar
     """Return the moments of the declared variables, with each deviation divided by its entry in `units`."""
     units = np.ones(len(solution.model.variables)) if units is None else units
     # Variables of an extreme scale are brought near 1, so that the tests for rounding errors can compare them.
-    scales = {
-        name: tolerance_factor(scale)
-        for name, scale in within_levels(solution.variable_scales, solution.values).items()
-    }
+    scales = {name: tolerance_factor(scale) for name, scale in solution.rounding_scales().items()}
     of_states = [scales.get(solution.form.base[name], 1.0) for name in solution.form.lagged]
     on_states = np.append(
         of_states, [max(1.0, tolerance_factor(sd)) for sd in np.linalg.norm(solution.shock_factor, axis=1)]

@@ -19,7 +19,7 @@ from xlrbc.reference.derivatives import balance, is_singular, jacobian
 from xlrbc.reference.diagnosis import explosive_process
 from xlrbc.reference.planner import loglinear_advice
 from xlrbc.reference.qz import ordered_qz
-from xlrbc.reference.scales import tolerance_factor, variable_scales
+from xlrbc.reference.scales import tolerance_factor, variable_scales, within_levels
 from xlrbc.reference.steady_state import SteadyState
 
 # A steady state below both this number and this share of its scale is no guide to how far its variable moves.
@@ -45,6 +45,21 @@ class StateSpaceSolution(NamedTuple):
     """Scale factors for the equations and the variables, which bring the derivatives near 1."""
     variable_scales: dict[str, float]
     """The scale of each declared variable, as `contract/scales.py` defines it."""
+    solved_in_units_of_one: frozenset[str]
+    """The variables that are treated as of size 1, although their steady state is tiny."""
+
+    def rounding_scales(self) -> dict[str, float]:
+        """Return the size to which each declared variable's rounding errors are proportional."""
+        scales = within_levels(self.variable_scales, self.values) | dict.fromkeys(self.solved_in_units_of_one, 1.0)
+        if min(map(tolerance_factor, scales.values())) >= 1:
+            return scales
+        # A variable whose steady state is tiny can still be moved far by a shock that is added to it.
+        state, responses = self.impact @ self.shock_factor, []
+        for _ in self.transition:
+            responses.append(np.abs(self.observation @ state))
+            state = self.transition @ state
+        movements = np.minimum(1.0, np.max(responses, axis=(0, 2))).tolist()
+        return {name: max(scales[name], x) for name, x in zip(self.model.variables, movements, strict=True)}
 
     @property
     def values(self) -> dict[str, float]:
@@ -126,7 +141,8 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
     lagged = form.state_rows
     scales = variable_scales(model, model.steady.equations, steady.values, positive)
     derivative_sizes = np.maximum.reduce([np.abs(slope) for slope in jacobians.values()])
-    levels = _typical_levels(model, form, values, scales, derivative_sizes)
+    guessed = _typical_levels(model, form, values, scales, derivative_sizes)
+    levels = _visible_in_every_equation(guessed, derivative_sizes, [form.base[x] in positive for x in form.variables])
     rows, columns = balance(derivative_sizes * levels)
     columns = columns * levels
     past, present, future = (rows[:, None] * slope * columns for slope in jacobians.values())
@@ -141,8 +157,9 @@ def _solve_around(model: Model, steady: SteadyState, positive: Sequence[str] = (
     scaled_policy = -np.linalg.solve(contemporaneous, np.hstack([past[:, lagged], rows[:, None] * shock_jacobian]))
     policy = columns[:, None] * scaled_policy / np.append(columns[lagged], np.ones(len(model.shocks)))
     factor = _shock_factor(model, steady.values)
+    enlarged = frozenset(name for name, x in zip(model.variables, levels != guessed, strict=False) if x)
     return StateSpaceSolution(
-        model, form, steady, jacobians, shock_jacobian, policy, roots, factor, (rows, columns), scales
+        model, form, steady, jacobians, shock_jacobian, policy, roots, factor, (rows, columns), scales, enlarged
     )
 
 
@@ -159,6 +176,17 @@ def _typical_levels(
         first_order_conditions = (derivatives * levels)[len(model.planner.multipliers) : len(model.equations)]
         levels[is_zero & is_multiplier] = tolerance_factor(first_order_conditions[:, ~is_multiplier].max() or 1.0)
     return np.asarray(levels)
+
+
+def _visible_in_every_equation(levels: Array, derivatives: Array, is_positive: Sequence[bool]) -> Array:
+    """Replace a tiny level by 1 if it would lose the variable's effect in rounding, as with a tax of 1e-20 in 1 − τ."""
+    while True:
+        terms = derivatives * levels
+        is_lost = ((derivatives > 0) & (terms < _ZERO_LEVEL * terms.max(axis=1, keepdims=True))).any(axis=0)
+        is_replaced = is_lost & (levels <= _ZERO_LEVEL) & ~np.array(is_positive)
+        if not is_replaced.any():
+            return levels
+        levels = np.where(is_replaced, 1.0, levels)
 
 
 _WALRAS = (

@@ -17,7 +17,7 @@ from xlrbc.reference.draws import seeded_normals
 from xlrbc.reference.moments import noise_scales
 from xlrbc.reference.quantities import quantity_values
 from xlrbc.reference.reported import FirstOrderSolution, ModelSolution
-from xlrbc.reference.scales import tolerance_factor, within_levels
+from xlrbc.reference.scales import tolerance_factor
 from xlrbc.verify.diagrams import diagram_expectations, phase_expectations
 from xlrbc.verify.expected import Expectations, Expected
 from xlrbc.verify.observed import calibration_expectations, data_expectations, measured_shocks, shock_table
@@ -76,7 +76,7 @@ def _at_extreme_scales(reference: FirstOrderSolution, expected: dict[Key, Expect
     An absolute tolerance would accept any response of a marginal utility of 1e-13, and would refuse the rounding
     errors in a trade balance of zero, where output is 1e13.
     """
-    scales = within_levels(reference.solution.variable_scales, reference.values)
+    scales = reference.solution.rounding_scales()
     changed = {}
     for key, entry in expected.items():
         kind, name, *_ = (*key[key[0] == "sample" :], "")
