@@ -44,38 +44,40 @@ def render(expression: Expression, name_of: Callable[[Leaf], str], set_aside: Ca
 
     `set_aside` moves a subexpression that is too long into a cell of its own, and returns that cell's address.
     """
+    return _written(expression, name_of, set_aside)[0]
 
-    def bracketed(part: tuple[str, int, int], needed: bool) -> str:
-        return f"({part[0]})" if needed else part[0]
 
-    def written(node: Expression) -> tuple[str, int, int]:
-        if isinstance(node, Number):
-            return number(node.value), _NEGATIVE if node.value < 0 else _ATOM, 0
-        if isinstance(node, Leaf):
-            return name_of(node), _ATOM, 0
-        parts = [written(argument) for argument in node.arguments]
-        parts = [
-            (set_aside(text), _ATOM, 0) if len(text) > _LONGEST_PART or depth > _DEEPEST_PART else (text, level, depth)
-            for text, level, depth in parts
-        ]
-        first, last, sign = parts[0], parts[-1], node.function
-        depth = max(part[2] for part in parts)
-        if sign == "neg":
-            # Gnumeric would save --a/b with brackets of its own, and the formula would then look changed.
-            operand = bracketed(first, first[1] in (_SUM, _NEGATIVE) or first[0].startswith("-"))
-            # A spreadsheet reads -x^2 as (-x)^2, and IronCalc's importer drops the brackets of -(x^2*y).
-            return ("-1*" if _opens_with_power(operand) else "-") + operand, _NEGATIVE, depth + 1
-        if sign in COMPARISONS:
-            return f"IF({first[0]}{sign.replace('==', '=').replace('!=', '<>')}{last[0]},1,0)", _ATOM, depth + 1
-        if sign not in _LEVELS:
-            arguments = ",".join(part[0] for part in parts)
-            return _TEMPLATES.get(sign, sign.upper() + "({})").format(arguments), _ATOM, depth + 1
+def _written(node: Expression, name_of: Callable[[Leaf], str], set_aside: Callable[[str], str]) -> tuple[str, int, int]:
+    """Return the text, the precedence of its outermost operator, and the depth of its brackets."""
+    if isinstance(node, Number):
+        return number(node.value), _NEGATIVE if node.value < 0 else _ATOM, 0
+    if not isinstance(node, Call):
+        return name_of(node), _ATOM, 0
+    parts, depth = [_written(argument, name_of, set_aside) for argument in node.arguments], 0
+    for index, (text, _, own_depth) in enumerate(parts):
+        if len(text) > _LONGEST_PART or own_depth > _DEEPEST_PART:
+            parts[index] = set_aside(text), _ATOM, 0
+        elif own_depth > depth:
+            depth = own_depth
+    (first, first_level, _), (last, last_level, _), sign = parts[0], parts[-1], node.function
+    if sign in _LEVELS:
         level = _LEVELS[sign]
-        left = first[1] < level or (sign == "^" and first[1] != _ATOM)
-        right = last[1] <= level or last[0].startswith("-")
-        return bracketed(first, left) + sign + bracketed(last, right), level, depth + (left or right)
+        left = first_level < level or (sign == "^" and first_level != _ATOM)
+        right = last_level <= level or last.startswith("-")
+        return _bracketed(first, left) + sign + _bracketed(last, right), level, depth + (left or right)
+    if sign == "neg":
+        # Gnumeric would save --a/b with brackets of its own, and the formula would then look changed.
+        operand = _bracketed(first, first_level in (_SUM, _NEGATIVE) or first.startswith("-"))
+        # A spreadsheet reads -x^2 as (-x)^2, and IronCalc's importer drops the brackets of -(x^2*y).
+        return ("-1*" if _opens_with_power(operand) else "-") + operand, _NEGATIVE, depth + 1
+    if sign in COMPARISONS:
+        return f"IF({first}{sign.replace('==', '=').replace('!=', '<>')}{last},1,0)", _ATOM, depth + 1
+    arguments = ",".join(part[0] for part in parts)
+    return _TEMPLATES.get(sign, sign.upper() + "({})").format(arguments), _ATOM, depth + 1
 
-    return written(expression)[0]
+
+def _bracketed(text: str, needed: bool) -> str:
+    return f"({text})" if needed else text
 
 
 def _opens_with_power(text: str) -> bool:

@@ -17,8 +17,8 @@ from xlrbc.documents.lessons.checks import Point, failure
 from xlrbc.documents.lessons.notation import Statement, Value, magnitude, shifted
 from xlrbc.errors import InputError, excerpt
 from xlrbc.model import calculus
-from xlrbc.model.evaluate import COMPLEX_STEP, evaluate_complex
-from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, call, leaves
+from xlrbc.model.evaluate import COMPLEX_STEP, evaluate, evaluate_complex
+from xlrbc.model.expression import ZERO, Expression, Leaf, Name, Number, call, leaves, names_in, rewrite
 from xlrbc.reference.arrays import Array
 
 _POINTS, _ATTEMPTS, _ITERATIONS = 2, 8, 60
@@ -70,36 +70,48 @@ class _Premises:
     """Equations with more unknowns than rows, solved by Gauss–Newton steps of the least length from a random start."""
 
     def __init__(self, residuals: Sequence[Expression], unknowns: Sequence[Name], constant: Point) -> None:
-        self._residuals, self._constant = residuals, constant
+        self._constant = constant
         self._column: dict[Leaf, int] = {name: index for index, name in enumerate(unknowns)}
         self._typical = np.array([float(constant(name)) for name in unknowns])
         self._scale = np.where(np.abs(self._typical) > 1e-9, np.abs(self._typical), 0.05)
+        # The residuals are evaluated thousands of times, so their names are looked up here, once.
+        self._keys = [str(index) for index in range(len(unknowns))]
+        self._residuals = [rewrite(each, self._resolved) for each in residuals]
+        self._unknowns_in = [names_in(each) for each in self._residuals]
+
+    def _resolved(self, leaf: Leaf) -> Expression:
+        """Return a constant's value, or an unknown's column as a name."""
+        return Name(self._keys[self._column[leaf]]) if leaf in self._column else Number(float(self._constant(leaf)))
+
+    def _by_key(self, x: Array) -> dict[str, Value]:
+        return dict(zip(self._keys, x.tolist(), strict=True))
 
     def _point(self, x: Array) -> Point:
         values = x.tolist()
         return lambda leaf: values[self._column[leaf]] if leaf in self._column else self._constant(leaf)
 
     def _gaps(self, x: Array) -> Array:
-        point = self._point(x)
-        return np.array([evaluate_complex(each, lambda leaf: float(point(leaf))).real for each in self._residuals])
+        values = self._by_key(x)
+        return np.array([evaluate(each, values) for each in self._residuals])
+
+    def _sizes(self, x: Array) -> Array:
+        values = self._by_key(x)
+        return np.array([magnitude(each, lambda leaf: values[leaf.name]) for each in self._residuals], dtype=float)
 
     def _jacobian(self, x: Array) -> Array:
-        point, slopes = self._point(x), np.zeros((len(self._residuals), len(x)))
+        values, slopes = self._by_key(x), np.zeros((len(self._residuals), len(x)))
         for row, residual in enumerate(self._residuals):
-            for name in {leaf for leaf in leaves(residual) if leaf in self._column}:
-
-                def stepped(leaf: Leaf, name: Leaf = name) -> complex:
-                    return complex(float(point(leaf)), COMPLEX_STEP * (leaf == name))
-
-                slopes[row, self._column[name]] = evaluate_complex(residual, stepped).imag / COMPLEX_STEP
+            for key in self._unknowns_in[row]:
+                value = values[key]
+                values[key] = complex(value, COMPLEX_STEP)
+                slopes[row, int(key)] = evaluate_complex(residual, lambda leaf: values[leaf.name]).imag / COMPLEX_STEP
+                values[key] = value
         return slopes
 
     def _solved_from(self, x: Array, *, proportional: bool = False) -> Array | None:
         for _ in range(_ITERATIONS):
             scale = np.abs(x) if proportional else self._scale
-            gaps, point = self._gaps(x), self._point(x)
-            sizes: list[Value] = [magnitude(each, point) for each in self._residuals]
-            weights = 1 / (np.array(sizes, dtype=float) + 1e-9)
+            gaps, weights = self._gaps(x), 1 / (self._sizes(x) + 1e-9)
             if (np.abs(gaps * weights) < 1e-13).all():
                 return x
             slopes = weights[:, None] * self._jacobian(x) * scale
