@@ -12,8 +12,8 @@ from support import in_libreoffice, shortened
 import xlrbc
 from xlrbc.cli import terminal
 
-# As the command does: a build makes many small objects and frees few.
-gc.set_threshold(500_000, 50, 50)
+# A build makes many small objects and frees few. Garbage is collected between tests instead.
+gc.disable()
 # What a command prints must not depend on how busy the machine is.
 terminal._QUIET_SECONDS = 3600
 
@@ -90,6 +90,8 @@ def built(tmp_path_factory):
 def garbage_collected_after_each_file():
     yield
     gc.collect()
+    # What is left lives in a cache, so no later collection needs to look at it again.
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
 """Reads and edits workbooks by their named cells, straight in the file's XML, and with none of xlrbc's code."""
 
+import csv
 import functools
 import html
 import io
@@ -34,11 +35,13 @@ class Package:
         found = re.findall(r'<definedName [^>]*?name="([^"]*)"[^>]*>([^<]*)<', book)
         self.names = {name: html.unescape(target) for name, target in found if not name.startswith("_xlnm")}
 
-    def without_cells(self):
-        """In openpyxl, for its looks. Reading the cells would take most of the time."""
+    def without_cells(self, only=None):
+        """In openpyxl, for the looks of one sheet or all. Reading the cells would take most of the time."""
+        # openpyxl skips a sheet whose part is missing.
+        left_out = {part for sheet, part in self.sheets.items() if only not in (None, sheet)}
         with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
-            for name, content in self.parts.items():
-                archive.writestr(name, re.sub(rb"(<row [^>]*>).*?(?=</row>)", rb"\1", content))
+            for name in self.parts.keys() - left_out:
+                archive.writestr(name, re.sub(rb"(<row [^>]*>).*?(?=</row>)", rb"\1", self.parts[name]))
         return openpyxl.load_workbook(copy)
 
     def __contains__(self, name):
@@ -96,6 +99,33 @@ class Stored(Package):
         return sum(self.parts[part].count(b"</f>") for part in self.sheets.values())
 
 
+class Exported(Stored):
+    """The values of a workbook whose sheets a spreadsheet has calculated, and exported into `folder` as CSV files."""
+
+    def __init__(self, path, folder):
+        super().__init__(path)
+        self._rows = {}
+        for sheet in self.sheets:
+            with (folder / f"{self.path.stem}-{sheet}.csv").open(encoding="utf-8", newline="") as stream:
+                self._rows[sheet] = list(csv.reader(stream))
+
+    def at(self, sheet, address):
+        row, column = coordinate_to_tuple(address)
+        text = self._rows[sheet][row - 1][column - 1]
+        if number := re.fullmatch(r"(-?[\d.]+(?:E[-+]\d+)?)(%?)", text):
+            return float(number[1]) / (100 if number[2] else 1)
+        return {"": None, "TRUE": True, "FALSE": False}.get(text, text)
+
+    def errors(self):
+        return [
+            (sheet, number, text)
+            for sheet, rows in self._rows.items()
+            for number, row in enumerate(rows, 1)
+            for text in row
+            if text.startswith(("#", "Err:")) and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", text)
+        ]
+
+
 class InIronCalc(Stored):
     """The values that IronCalc calculates when it opens the file itself.
 
@@ -106,7 +136,7 @@ class InIronCalc(Stored):
         super().__init__(path)
         self._to_be_typed = " ".join(to_be_typed)
         with tempfile.TemporaryDirectory() as folder:
-            self.engine = ironcalc.load_from_xlsx(str(self._with_used_names_only(Path(folder, "copy.xlsx"))))
+            self.engine = ironcalc.load_from_xlsx(str(self._quick_to_load(Path(folder, "copy.xlsx"))))
         self.numbers = {name: index for index, name in enumerate(self.sheets)}
         # IronCalc takes an empty cell that has a style for a zero.
         for sheet, part in self.sheets.items():
@@ -115,17 +145,18 @@ class InIronCalc(Stored):
                     self.engine.clear_cell_contents(self.numbers[sheet], *coordinate_to_tuple(address))
         self.engine.evaluate()
 
-    def _with_used_names_only(self, copy):
-        """IronCalc copies all names for each formula that it reads, and most of ours only label a result."""
+    def _quick_to_load(self, copy):
+        # IronCalc copies all names for each formula that it reads, and most of ours only label a result.
         formulas = b" ".join(
             x for part in self.sheets.values() for x in re.findall(rb"<f[^>]*>([^<]*)", self.parts[part])
         )
         used = set(re.findall(r"[\w.]+", f"{formulas.decode()} {self._to_be_typed}".lower()))
         name = re.compile(r'<definedName [^>]*?name="([^"]*)".*?</definedName>')
-        book = name.sub(lambda x: x[0] * (x[1].lower() in used), self.parts["xl/workbook.xml"].decode())
+        book = name.sub(lambda x: x[0] * (x[1].lower() in used), self.parts["xl/workbook.xml"].decode()).encode()
         with zipfile.ZipFile(copy, "w") as archive:
             for part, content in (self.parts | {"xl/workbook.xml": book}).items():
-                archive.writestr(part, content)
+                # It also prints a line for each formula without a value. No test expects this one.
+                archive.writestr(part, content.replace(b"</f></c>", b"</f><v>-987654321</v></c>"))
         return copy
 
     def type_in(self, formulas):

@@ -17,6 +17,7 @@ import numpy as np
 import pypdfium2
 import pytest
 from click.testing import CliRunner
+from sheets import Exported
 
 from xlrbc.cli.commands import commands
 from xlrbc.spreadsheet.libreoffice import convert, find_soffice
@@ -100,11 +101,26 @@ def _libreoffice_profile():
     return tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
 
+def _large_pages():
+    """With large pages, LibreOffice spends a quarter less of its time waiting for memory."""
+    return patch.dict(os.environ, GLIBC_TUNABLES="glibc.malloc.hugetlb=1:glibc.malloc.top_pad=67108864")
+
+
 def in_libreoffice(files, folder, ending="xlsx"):
-    # With large pages, LibreOffice spends a quarter less of its time waiting for memory.
-    with patch.dict(os.environ, GLIBC_TUNABLES="glibc.malloc.hugetlb=1:glibc.malloc.top_pad=67108864"):
+    with _large_pages():
         convert(files, folder, ending, seconds=3600, profile=Path(_libreoffice_profile().name))
     return [folder / f"{file.stem}.{ending}" for file in files]
+
+
+def values_in_libreoffice(files):
+    """What LibreOffice calculates in each file. Exporting the values takes a third of the time of saving the file."""
+    # Comma, double quote, UTF-8; all digits, not those that the cell shows; and a file for each sheet.
+    as_csv = "csv:Text - txt - csv (StarCalc):44,34,76,1,,0,false,true,false,false,false,-1"
+    command = [find_soffice(), f"-env:UserInstallation={Path(_libreoffice_profile().name).as_uri()}", "--headless"]
+    with tempfile.TemporaryDirectory() as folder, _large_pages():
+        command += ["--norestore", "--convert-to", as_csv, "--outdir", folder, *files]
+        subprocess.run(command, check=True, capture_output=True, timeout=3600)
+        return [Exported(file, Path(folder)) for file in files]
 
 
 def pages_of(path):

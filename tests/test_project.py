@@ -37,13 +37,24 @@ def shell(command, **options):
 @pytest.mark.parametrize("model", [*MODELS, *PATH_MODELS])
 def test_the_ready_files_are_current(built, model):
     # tests/documents/test_built_in_lessons.py compares the notes and labs.
-    # Compared by content: the last digit of a result, and the compression, depend on the machine.
     ready = ROOT / "generated" / f"{model}.xlsx"
-    assert frame_of(ready) == frame_of(built(model)), STALE
-    ours, theirs = (Stored(path).values("Model") for path in (built(model), ready))
+    if ready.read_bytes() != built(model).read_bytes():
+        assert_same_content(ready, built(model))
+
+
+def assert_same_content(ready, new):
+    """The last digit of a result, and the compression, depend on the machine."""
+    assert frame_of(ready) == frame_of(new), STALE
+    ours, theirs = (Stored(path).values("Model") for path in (new, ready))
     assert ours == [pytest.approx(x, rel=1e-9, abs=1e-12) if isinstance(x, float) else x for x in theirs], STALE
     # This also compares the constants of every sheet.
     assert xlrbc.check(ready).problem is None, STALE
+
+
+def test_a_ready_file_may_differ_in_its_bytes_but_not_in_its_content(built):
+    assert_same_content(ROOT / "generated" / "solow.xlsx", built("solow"))
+    with pytest.raises(AssertionError, match="stale"):
+        assert_same_content(xlrbc.build("solow", inputs={"alpha": 0.34}).path, built("solow"))
 
 
 def frame_of(path):

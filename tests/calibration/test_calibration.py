@@ -67,7 +67,7 @@ def test_dynares_ratios_typed_into_the_sheet_give_its_parameters_back(built, mod
     case = dynare(model)[1]
     y, i, k, hours, w = (case["steady_state"][name] for name in "yiklw")
     ratios = {"ratio_labour_share": w * hours / y, "ratio_k_y": k / y, "ratio_i_y": i / y, "ratio_hours": hours}
-    workbook = InIronCalc(edited(built(model), ratios))
+    workbook = InIronCalc(edited(built(model, short=True), ratios))
     implied = {name: workbook[f"calibrated_{name}"] for name in case["parameters"] if f"calibrated_{name}" in workbook}
     assert len(implied) == 4
     assert implied == pytest.approx({name: case["parameters"][name] for name in implied}, rel=1e-7)

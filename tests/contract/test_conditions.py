@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from sheets import InIronCalc, edited, without_charts
-from support import FAULTS, needs_libreoffice, written
+from support import FAULTS, needs_libreoffice, values_in_libreoffice, written
 
 import xlrbc
 from xlrbc.contract.conditions import CONDITIONS
@@ -90,12 +90,12 @@ def test_a_broken_condition_is_refused_and_shown(built, name):
 
 
 @needs_libreoffice
-def test_values_that_only_just_break_a_model(built, recalculated):
+def test_values_that_only_just_break_a_model(built):
     files = []
     for file in sorted((FAULTS / "typed").glob("*.mod")):
         name, value = re.search(r"type (\w+) = ([\d.]+)", file.read_text()).groups()
         files.append(edited(built(file, short=True), {name: float(value)}, f"{file.stem}.xlsx", without_charts))
-    statuses = {workbook.path.stem: workbook["status"] for workbook in recalculated(files)}
+    statuses = {workbook.path.stem: workbook["status"] for workbook in values_in_libreoffice(files)}
     assert len(statuses) == 5
     assert not {name: text for name, text in statuses.items() if text.startswith(("OK", "#"))}
 

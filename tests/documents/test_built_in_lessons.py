@@ -21,8 +21,8 @@ from xlrbc.operations.loading import load_config
 UNFILLED = re.compile(r"\b(None|nan|inf)\b|\w\(s\)|\de[-−]1\d|\{\{|\bno (quarters|years|months|periods)\b")
 
 
-def note_at(model, inputs):
-    options = shortened(model) if inputs and model in MODELS else {}
+def note_at(model, inputs, **options):
+    options |= shortened(model) if inputs and model in MODELS else {}
     document = read_document(load_config(model, inputs, **options), solutions=True)
     text = blocks_as_text(document.blocks)
     found = UNFILLED.search(text)
@@ -86,11 +86,5 @@ def test_a_note_holds_at_the_inputs_of_its_own_exercises(model, note):
         note_at(model, inputs)
 
 
-def test_a_note_holds_at_other_parameters(model):
-    assert note_at(model, dynare(model)[-1]["set"])[0].blocks
-
-
-@pytest.mark.usefixtures("without_nearby_checks")
-def test_a_note_can_be_written_for_a_workbook_with_only_its_first_sheet(model):
-    options = shortened(model) if model in MODELS else {}
-    assert read_document(load_config(model, sheets="model", **options)).blocks
+def test_a_note_holds_at_other_parameters_for_a_workbook_with_only_its_first_sheet(model):
+    assert note_at(model, dynare(model)[-1]["set"], sheets="model")[0].blocks

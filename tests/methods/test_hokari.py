@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 from sheets import InIronCalc, Stored, edited, without_charts
-from support import in_libreoffice, needs_libreoffice, pages_of
+from support import in_libreoffice, needs_libreoffice, pages_of, values_in_libreoffice
 
 import xlrbc
 
@@ -133,7 +133,7 @@ def test_libreoffice_agrees_on_edge_cases_and_complaints(built):
         edited(built(short=i > 0), changes, f"{i}.xlsx", without_charts)
         for i, changes in enumerate(good + [changes for changes, _ in bad])
     ]
-    saved = [Stored(file) for file in in_libreoffice(files, Path("saved"))]
+    saved = values_in_libreoffice(files)
     for changes, workbook in zip(good, saved, strict=False):
         assert workbook["status"].startswith("OK"), changes
         assert workbook.errors() == [], changes

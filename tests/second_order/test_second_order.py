@@ -6,7 +6,7 @@ import re
 
 import pytest
 from sheets import InIronCalc, Stored, edited, without_charts
-from support import DATA, dynare, needs_libreoffice, refusal, run, written
+from support import DATA, dynare, needs_libreoffice, refusal, run, values_in_libreoffice, written
 
 import xlrbc
 from xlrbc.operations.saved_workbook import SavedWorkbook
@@ -43,9 +43,9 @@ def test_solve_and_the_written_file_equal_dynare_at_other_parameters(built, file
 
 
 @needs_libreoffice
-def test_libreoffice_equals_dynare_at_other_parameters(built, recalculated):
+def test_libreoffice_equals_dynare_at_other_parameters(built):
     typed = [typed_into(built(file, short=True), dynare(file)[1], f"{file.stem}.xlsx") for file in FILES]
-    for file, workbook in zip(FILES, recalculated(typed), strict=True):
+    for file, workbook in zip(FILES, values_in_libreoffice(typed), strict=True):
         assert_equals_dynare(workbook, dynare(file)[1])
         assert not workbook.errors()
 

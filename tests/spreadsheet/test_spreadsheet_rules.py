@@ -97,10 +97,14 @@ def thinned(file, kind_of, patterns):
 
 
 @functools.cache
+def with_one_of_each_formula(path):
+    shape = functools.partial(re.sub, r"(?<=[A-Z$])\d+|(?<=<v>)[-.\deE+]+(?=<)", "")
+    return thinned(path, shape, [CELL, POINT])
+
+
+@functools.cache
 def opened(path):
-    """With one of each formula, whatever its row."""
-    shape = functools.partial(re.sub, r"(?<=[A-Z$])\d+|<v>[-.\deE+]*</v>", "")
-    workbook = openpyxl.load_workbook(thinned(path, shape, [CELL, POINT]))
+    workbook = openpyxl.load_workbook(with_one_of_each_formula(path))
     found = [cell.value for sheet in workbook for cell in sheet._cells.values() if cell.data_type == "f"]
     formulas = {re.sub(r"\$?[A-Z]+\$?\d+", "A1", getattr(x, "text", x)): x for x in found}.values()
     texts = [(getattr(formula, "text", formula), not isinstance(formula, str)) for formula in formulas]
@@ -112,10 +116,11 @@ def parts(path, pattern):
         return [archive.read(name).decode() for name in archive.namelist() if re.search(pattern, name)]
 
 
-def test_the_file_follows_the_schema(file, built):
+def test_the_file_follows_the_schema(file, extras):
     markup = functools.partial(re.sub, r'[-+\d.]+|(?<=r=")[A-Z]+|(?<=>)[^<]+', "")
-    Path("thinned.xlsx").write_bytes(thinned(file, markup, [CELL, r"<row [^>]*></row>", POINT]).getvalue())
-    result = OpenXmlValidator().validate(file if file == built("solow") else "thinned.xlsx")
+    copy = thinned(with_one_of_each_formula(file), markup, [CELL, r"<row [^>]*></row>", POINT])
+    Path("thinned.xlsx").write_bytes(copy.getvalue())
+    result = OpenXmlValidator().validate(file if file == extras["small"] else "thinned.xlsx")
     assert result.is_valid, result.errors
     assert not parts(file, "vba|externalLink")
 

@@ -12,6 +12,7 @@ from support import CYCLE_MODELS, INPUTS, needs_libreoffice, refusal, run, short
 import xlrbc
 from xlrbc.operations.building import proved_workbook, reference_for
 from xlrbc.operations.loading import load_config
+from xlrbc.spreadsheet.dependencies import Dependencies
 from xlrbc.spreadsheet.embedded import Calculation
 from xlrbc.spreadsheet.grid import Formula, Range
 from xlrbc.spreadsheet.libreoffice import convert
@@ -82,6 +83,8 @@ def test_a_mutation_in_any_block_is_caught(built, model):
         return np.array([x if isinstance(x, float) else np.nan for x in found])
 
     right, changed_a_result = results(), 0
+    precedents = {Range(area.sheet, *at) for area in documented for at in area.positions()}
+    precedents |= Dependencies(layout.book).precedents(documented)
     assert np.isfinite(right).all()
     for cell in map(choose, list(blocks_of(layout.book))):
         original = layout.book.content(cell)
@@ -89,7 +92,7 @@ def test_a_mutation_in_any_block_is_caught(built, model):
         on_disk.set_content(cell, mutant)
         assert compare_formulas(layout, on_disk).wrong_cell == cell.label
         on_disk.set_content(cell, original)
-        if (cell.row, cell.column) in layout.book.sheets[cell.sheet].arrays:
+        if (cell.row, cell.column) in layout.book.sheets[cell.sheet].arrays or cell not in precedents:
             continue
         # Had we written the mutant ourselves, the reference solver alone would have to catch it.
         calculation.set(cell, mutant)

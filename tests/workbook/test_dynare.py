@@ -15,6 +15,7 @@ from support import (
     needs_gnumeric,
     needs_libreoffice,
     run,
+    values_in_libreoffice,
     written,
 )
 
@@ -63,6 +64,8 @@ def typed_in_libreoffice(built, recalculated, tmp_path_factory):
         for index, case in enumerate(dynare(model))
         if case["set"]
     }
+    # `check` needs a saved file. For a model's other cases, the values are enough.
+    exported = {key: files.pop(key) for key in list(files) if key[1] < len(dynare(key[0])) - 1}
     for file in GOOD_FILES:
         away, back = DETOURS[file.stem]
         files[file] = edited(
@@ -71,7 +74,8 @@ def typed_in_libreoffice(built, recalculated, tmp_path_factory):
             folder / f"{file.stem}.xlsx",
             without_charts,
         )
-    return dict(zip(files, recalculated(files.values()), strict=True))
+    workbooks = [*recalculated(files.values()), *values_in_libreoffice(exported.values())]
+    return dict(zip([*files, *exported], workbooks, strict=True))
 
 
 @needs_libreoffice

@@ -33,7 +33,7 @@ def test_few_tabs_and_a_first_screen_with_inputs_status_and_charts(built, model)
     assert len(workbook.sheets) <= 12
     assert re.findall(r'<sheet name="(\w+)"[^>]*state=', workbook.parts["xl/workbook.xml"].decode()) == ["Record"]
     assert workbook.places("status")[0][0] == next(iter(workbook.sheets)) == "Model"
-    sheet = workbook.without_cells()["Model"]
+    sheet = workbook.without_cells(only="Model")["Model"]
     widths = {c: x.width for x in sheet.column_dimensions.values() for c in range(x.min - 1, x.max)}
 
     def is_on_screen(corner):

@@ -15,6 +15,7 @@ from support import (
     needs_libreoffice,
     refusal,
     run,
+    values_in_libreoffice,
     written,
 )
 
@@ -43,7 +44,10 @@ def typed_in_libreoffice(built, recalculated, tmp_path_factory):
         for name, (source, cases) in SOURCES.items()
         for index, case in enumerate(cases)
     }
-    return dict(zip(files, recalculated(files.values()), strict=True))
+    # `check` needs a saved file. For a model's other cases, the values are enough.
+    exported = {key: files.pop(key) for key in list(files) if key[1] < len(SOURCES[key[0]][1]) - 1}
+    workbooks = [*recalculated(files.values()), *values_in_libreoffice(exported.values())]
+    return dict(zip([*files, *exported], workbooks, strict=True))
 
 
 @needs_libreoffice
