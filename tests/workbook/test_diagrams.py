@@ -96,6 +96,12 @@ def test_libreoffice_draws_the_same_diagrams_at_other_inputs(built, recalculated
             assert [x or 0 for x in saved[area]] == pytest.approx([x or 0 for x in ours[area]], abs=1e-9)
 
 
+def test_the_labels_of_an_x_axis_do_not_touch(built):
+    # In LibreOffice, "90.0%" runs into "100.0%" if the first sheet's Laffer curves have a tick every 10%.
+    chart = next(xml for xml in charts(Stored(built("fiscal"))) if ">Laffer curves<" in xml)
+    assert re.findall(r'<c:majorUnit val="([\d.]+)"', chart) == ["0.2"]
+
+
 def direction_arrows(points):
     """Each pair of arrows is a stroke of nine points, with its corner in the middle."""
     return [(pair[4], np.sign([pair[0, 0] - pair[4, 0], pair[8, 1] - pair[4, 1]])) for pair in points.reshape(4, 9, 2)]

@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
-from xlrbc.spreadsheet.grid import PlacedChart, Range, Series
+from xlrbc.spreadsheet.grid import Chart, PlacedChart, Range, Series
 from xlrbc.spreadsheet.styles import FAINT, FONT, GREY, NAVY, SERIES_COLOURS
 
 _TEXT = {"name": FONT, "size": 8, "bold": False, "color": GREY}
 # In pixels: left, right, top and bottom.
 _MARGINS = (62, 14, 35, 42)
 _LEGEND_KEY, _LEGEND_LETTER, _LEGEND_ROW, _TITLE_LETTER = 62, 5.3, 16, 6
-_PIXELS_PER_TICK = 40
+_PIXELS_PER_TICK, _TICK_LETTER, _TICK_GAP = 40, 6, 4
 _GRID = {"visible": True, "line": {"color": "#EDEDED", "width": 0.5}}
 
 
@@ -84,11 +84,30 @@ def _layout(placed: PlacedChart) -> tuple[str, dict[str, float]]:
     return side, {"x": left / width, "y": top / height, "width": inner[0] / width, "height": inner[1] / height}
 
 
-def _tick_step(low: float, high: float, most: int) -> float | None:
+def _round_step(low: float, high: float, most: int) -> float | None:
     """A round distance between ticks that starts at `low`. An application's own crowds a narrow chart."""
     power = 10.0 ** math.floor(math.log10((high - low) / max(most, 1))) if high > low else 0.0
     steps = (factor * power for factor in (1, 2, 5, 4, 10) if power and (high - low) / (factor * power) <= most + 1e-9)
     return next((step for step in steps if math.isclose(low / step, round(low / step), abs_tol=1e-9)), None)
+
+
+def _tick_step(chart: Chart, width: int, plot_width: float) -> float | None:
+    """The distance between the ticks of an x axis with fixed limits. It leaves a gap between their labels."""
+    if not (chart.x_limits and (smallest := _round_step(*chart.x_limits, width // _PIXELS_PER_TICK))):
+        return None
+    low, high = chart.x_limits
+
+    def leaves_gaps(step: float) -> bool:
+        ticks = (low + index * step for index in range(int((high - low) / step + 1e-9) + 1))
+        longest = max(len(_tick_label(tick, chart.x_format)) for tick in ticks)
+        return plot_width * step / (high - low) >= _TICK_LETTER * longest + _TICK_GAP
+
+    return next(filter(leaves_gaps, (factor * smallest for factor in (1, 2, 4))), 10 * smallest)
+
+
+def _tick_label(value: float, number_format: str) -> str:
+    """Return text of about the length of an axis's label. A percentage has at least one decimal."""
+    return f"{round(100.0 * value, 3)}%" if "%" in number_format else f"{round(value, 12):.10g}"
 
 
 def insert_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> object:
@@ -99,13 +118,13 @@ def insert_chart(workbook: Any, worksheet: Any, placed: PlacedChart) -> object:
     title = chart.title.replace("!", "ǃ")
     drawing.set_title({"name": title, "name_font": {"name": FONT, "size": 9, "bold": True, "color": NAVY}})
     span = dict(zip(("min", "max"), chart.x_limits or (), strict=False))
-    if chart.x_limits and (step := _tick_step(*chart.x_limits, placed.size[0] // _PIXELS_PER_TICK)):
+    side, layout = _layout(placed)
+    if step := _tick_step(chart, placed.size[0], layout["width"] * placed.size[0]):
         span["major_unit"] = step
     height = dict(zip(("min", "max"), chart.y_limits or (), strict=False))
     drawing.set_x_axis(_axis(chart.x_title, chart.x_format if span else _padded(chart.x_format)) | span)
     drawing.set_y_axis(_axis(chart.y_title, chart.y_format) | {"major_gridlines": _GRID} | height)
     unnamed = [index for index, series in enumerate(chart.series) if not series.name or series.line == "label"]
-    side, layout = _layout(placed)
     drawing.set_legend({"position": side, "font": _TEXT, "delete_series": unnamed} if chart.legend else {"none": True})
     drawing.set_plotarea({"layout": layout})
     drawing.set_chartarea({"border": {"color": "#D9D9D9"}})
