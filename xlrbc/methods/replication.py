@@ -22,12 +22,15 @@ from xlrbc.reference.reported import FirstOrderSolution, solve_linear
 _PRINTED_NUMBER = re.compile(r"[-+]?(\d{1,20}\.?\d{0,20}|\.\d{1,20})([eE][-+]?\d{1,2})?")
 # A lecture note or an assignment lays out many workbooks of one model, and the paper's simulations are slow to repeat.
 _computed: dict[object, Replication] = {}
+_REPLICATIONS_KEPT = 32
 
 
 def replicate(model: Model, metadata: ModelMetadata) -> Replication:
     """Compute our counterpart of each figure in paper.toml, at the parameter values of model.mod."""
     key = model.source, model.run, *model.inputs.items(), *metadata.files.items()
     if key not in _computed:
+        if len(_computed) >= _REPLICATIONS_KEPT:
+            del _computed[next(iter(_computed))]
         _computed[key] = _replication_of(model, metadata)
     return _computed[key]
 

@@ -10,10 +10,8 @@ def is_saddle_point(solution: StateSpaceSolution) -> bool:
     model, form = solution.model, solution.form
     if not model.planner:
         return False
-    contemporaneous = solution.jacobians[0].copy()
-    contemporaneous[:, form.state_rows] += solution.jacobians[1] @ solution.policy[:, : len(form.lagged)]
     rows, columns = solution.scales
-    inverse = np.linalg.inv(rows[:, None] * contemporaneous * columns)
+    inverse = np.linalg.inv(rows[:, None] * solution.contemporaneous * columns)
     conditions = first_order_conditions(model, model.planner)
     block = inverse[np.ix_([form.variables.index(name) for name in conditions], list(conditions.values()))]
     block /= np.abs(inverse).max()

@@ -81,9 +81,7 @@ def solve_second_order(first: StateSpaceSolution) -> SecondOrderSolution:
     """Extend a first-order solution to second order. Raises a `ConditionError` if a second derivative is not finite."""
     rows, forward, (n, width) = first.form.state_rows, first.form.forward_rows, first.policy.shape
     m, (curvature, risk_terms) = len(rows), _curvature_terms(first)
-    future, next_states = first.jacobians[1], first.policy[rows]
-    contemporaneous = first.jacobians[0].copy()
-    contemporaneous[:, rows] += future @ first.policy[:, :m]
+    future, contemporaneous, next_states = first.jacobians[1], first.contemporaneous, first.policy[rows]
 
     def solved(matrix: Array, right: Array) -> Array:
         on_rows = first.scales[0][:, None]

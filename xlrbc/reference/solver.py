@@ -78,6 +78,13 @@ class StateSpaceSolution(NamedTuple):
         return np.vstack([lagged, np.zeros((len(self.model.shocks), lagged.shape[1]))])
 
     @property
+    def contemporaneous(self) -> Array:
+        """The matrix A₁ + A₂·G·Σ: each equation's derivatives in today's variables, with expectations solved out."""
+        matrix = self.jacobians[0].copy()
+        matrix[:, self.form.state_rows] += self.jacobians[1] @ self.policy[:, : len(self.form.lagged)]
+        return matrix
+
+    @property
     def impact(self) -> Array:
         """The matrix N."""
         return np.eye(self.policy.shape[1])[:, len(self.form.lagged) :]

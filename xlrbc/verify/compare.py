@@ -125,6 +125,9 @@ def _array_difference(ours: Book, found: Book, sheet: str, corner: Position) -> 
 def _by_cell(entry: Expected) -> Iterator[tuple[float, float, bool]]:
     """Return each cell's expected value, the scale of its difference, and whether it may hold text."""
     targets = np.asarray(entry.values, dtype=float)
+    if not targets.ndim and math.isfinite(target := float(targets)):
+        # Most results are single numbers, for which the arrays below would take most of the time.
+        return iter([(target, max(float(np.asarray(entry.scale)), abs(target)), bool(entry.may_be_text))])
     if not entry.may_be_skipped:
         targets = np.where(np.isinf(targets), NO_NUMBER, targets)
     sizes = np.where(np.isfinite(targets), np.abs(targets), 0)

@@ -8,11 +8,10 @@ import numpy as np
 from xlrbc.contract.conditions import CAUTION
 from xlrbc.contract.scales import SCALE_MARGIN
 from xlrbc.contract.tolerances import LEADS, UNIT_ROOT_THRESHOLD, ZERO_SD_TOLERANCE
-from xlrbc.reference.reported import FirstOrderSolution
 from xlrbc.spreadsheet.formulas import number, product, quote
 from xlrbc.spreadsheet.grid import Range
 from xlrbc.spreadsheet.page import Entry, Page
-from xlrbc.workbook.builder import Check, SheetBuilder
+from xlrbc.workbook.builder import Check, SheetBuilder, first_order_solution
 from xlrbc.workbook.moments.covariances import Covariances
 from xlrbc.workbook.moments.hp_filter import HPFilterFactors, lay_out_filter
 from xlrbc.workbook.paths.simulation import Simulation
@@ -102,9 +101,7 @@ def lay_out_population(builder: SheetBuilder, rule: PolicyFunction, covariances:
 
 def _check_filtered_variances(builder: SheetBuilder, sd: Range) -> None:
     """The filter removes roots of 1, so an infinite variance means that the doubling has magnified a small error."""
-    built = builder.context.built
-    assert isinstance(built, FirstOrderSolution)
-    roots = np.linalg.eigvals(built.solution.transition)
+    roots = np.linalg.eigvals(first_order_solution(builder.context.built).solution.transition)
     if ((np.abs(roots) > UNIT_ROOT_THRESHOLD) & (np.abs(roots - 1) > 1e-3)).any():
         return  # A seasonal unit root passes through the filter.
     message = (

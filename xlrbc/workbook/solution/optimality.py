@@ -2,7 +2,7 @@
 
 from xlrbc.contract.conditions import CAUTION
 from xlrbc.contract.optimality import MINOR_TOLERANCE, SADDLE_POINT, first_order_conditions
-from xlrbc.spreadsheet.formulas import quote
+from xlrbc.spreadsheet.formulas import largest, quote
 from xlrbc.workbook.builder import Check, SheetBuilder
 from xlrbc.workbook.solution.solver import PolicyMatrices
 
@@ -18,13 +18,13 @@ def lay_out_saddle_point_test(builder: SheetBuilder, policy: PolicyMatrices) -> 
     )
     equations = [equation.label for equation in form.equations]
     inverse = page.matrix("(A₁ + A₂·G·Σ)⁻¹, scaled", form.variables, equations, f"MINVERSE({policy.contemporaneous})")
-    largest = page.line("largest absolute entry", [f"MAX(MAX({inverse}),-MIN({inverse}))"])
+    largest_entry = page.line("largest absolute entry", [largest(inverse)])
     page.skip()
     conditions = first_order_conditions(model, model.planner)
     names = list(conditions)
 
     def entry(row: int, column: int) -> str:
-        return f"{inverse.cell(form.variables.index(names[row]), conditions[names[column]])}/{largest}"
+        return f"{inverse.cell(form.variables.index(names[row]), conditions[names[column]])}/{largest_entry}"
 
     block = page.matrix("S, relative to that entry", names, names, entry)
     diagonal = page.matrix("The diagonal of S", names, ["Sᵢᵢ"], lambda row, _: str(block.cell(row, row)))

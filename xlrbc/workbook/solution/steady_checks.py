@@ -1,6 +1,7 @@
 """Puts each steady state back into the equations, and tests the other conditions on it."""
 
 from xlrbc.contract import conditions
+from xlrbc.contract.scales import scale_symbol
 from xlrbc.contract.tolerances import KINK_TOLERANCE, SOLVED_STEADY_TOLERANCE, STATED_STEADY_TOLERANCE
 from xlrbc.model.domain import kinks
 from xlrbc.model.expression import ONE, Expression, Leaf, Name, call
@@ -65,14 +66,15 @@ def _residuals(
     """`sizes` has the cell of the size of each variable that can be zero."""
     page.header("", ["left side", "right side", "largest term", "relative residual"])
     steady_cell = stage.names(builder)
+    size_cells: dict[Leaf, str] = {scale_symbol(name): cell for name, cell in sizes.items()}
 
     def size_of(leaf: Leaf) -> Expression:
         if leaf.name in builder.model.shocks:
             return ONE
-        return Name(f"|{leaf.name}") if leaf.name in sizes else call("abs", leaf)
+        return scale_symbol(leaf.name) if leaf.name in sizes else call("abs", leaf)
 
     def name_of(leaf: Leaf) -> str:
-        return sizes[leaf.name[1:]] if leaf.name.startswith("|") else steady_cell(leaf)
+        return size_cells.get(leaf) or steady_cell(leaf)
 
     limit = SOLVED_STEADY_TOLERANCE if builder.metadata.exact_steady_state or by_newton else STATED_STEADY_TOLERANCE
     advice = " The inputs may be too far from the baseline for Newton's method: rebuild with --set." * by_newton
