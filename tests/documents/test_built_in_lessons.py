@@ -13,7 +13,7 @@ import xlrbc
 from xlrbc.documents.blocks import blocks_as_text
 from xlrbc.documents.content import read_document
 from xlrbc.documents.formats.html import as_html
-from xlrbc.documents.formats.pdf import TEMPLATE, as_pdf, read_template
+from xlrbc.documents.formats.pdf import as_pdf
 from xlrbc.documents.lessons.scope import Scope
 from xlrbc.documents.lessons.template import NO_SOLUTION
 from xlrbc.operations.loading import load_config
@@ -49,7 +49,7 @@ def without_nearby_checks(note, monkeypatch):
 
 
 def typeset(document, name):
-    Path(name).write_bytes(as_pdf(document, "a4", TEMPLATE, read_template(TEMPLATE, lab=False)))
+    Path(name).write_bytes(as_pdf(document))
     return Path(name)
 
 

@@ -3,6 +3,7 @@
 import json
 from contextlib import contextmanager
 from pathlib import Path
+from unittest.mock import patch
 
 LARGEST_PAGE = 1_000_000
 PHONE, PROJECTOR = {"width": 390, "height": 720}, {"width": 1366, "height": 768}
@@ -38,6 +39,13 @@ class OpenPage:
         )
         paths = self.tab.locator("figure:visible").first.locator(f".plot path.series{kind}")
         return paths.evaluate_all("paths => paths.map(path => path.getAttribute('d'))")
+
+
+@contextmanager
+def without_notes():
+    """A note is slow to write and to load, and has no live cell. test_built_in_lessons.py writes each one as HTML."""
+    with patch("xlrbc.documents.content.lecture_note"), patch("xlrbc.web.page.as_html", return_value=""):
+        yield
 
 
 @contextmanager

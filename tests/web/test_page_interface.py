@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 import pytest
-from browser import PHONE, PROJECTOR, OpenPage, opened
+from browser import PHONE, PROJECTOR, OpenPage, opened, without_notes
 from support import EXAMPLES, ROOT, written
 
 import xlrbc
@@ -16,7 +16,19 @@ AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
 
 @pytest.fixture(scope="module")
 def nk(tmp_path_factory):
+    with without_notes():
+        return xlrbc.page("nk", tmp_path_factory.mktemp("pages") / "nk.html").path
+
+
+@pytest.fixture(scope="module")
+def nk_with_note(tmp_path_factory):
     return xlrbc.page("nk", tmp_path_factory.mktemp("pages") / "nk.html").path
+
+
+@pytest.fixture(scope="module")
+def solow(tmp_path_factory):
+    with without_notes():
+        return xlrbc.page("solow", tmp_path_factory.mktemp("pages") / "solow.html").path
 
 
 def slider(page, name):
@@ -59,8 +71,8 @@ def test_dragging_a_slider_moves_the_chart_the_box_and_the_address(chromium, nk)
         assert (page.get("phi_pi"), page.tab.evaluate("location.hash")) == (before, "")
 
 
-def test_a_page_opens_on_the_diagram_and_the_quantities_of_its_first_screen(chromium):
-    with opened(chromium, xlrbc.page("solow").path, "#alpha=0.4") as page:
+def test_a_page_opens_on_the_diagram_and_the_quantities_of_its_first_screen(chromium, solow):
+    with opened(chromium, solow, "#alpha=0.4") as page:
         assert page.lines()
         titles = page.tab.locator("figure:visible b").all_inner_texts()
         assert titles[:2] == ["The Solow diagram", "capital (k)"]
@@ -69,8 +81,8 @@ def test_a_page_opens_on_the_diagram_and_the_quantities_of_its_first_screen(chro
         assert float(saving.inner_text()) == 0.4
 
 
-def test_an_input_that_follows_another_does_so_until_it_is_set(chromium):
-    with opened(chromium, xlrbc.page("solow").path, "#initval_s=0.25") as page:
+def test_an_input_that_follows_another_does_so_until_it_is_set(chromium, solow):
+    with opened(chromium, solow, "#initval_s=0.25") as page:
         assert page.tab.input_value("#input-s_from_1") == "0.25"
         assert page.get("exo_s")[0] == 0.25
         page.set({"s_from_1": 0.25})
@@ -178,8 +190,8 @@ def test_the_csv_file_holds_the_inputs_and_the_results(chromium, nk):
             assert [float(row[name]) for row in rows if row[name]] == page.get(name)
 
 
-def test_on_a_phone_every_slider_is_in_view_together_with_the_charts(chromium, nk):
-    with opened(chromium, nk, viewport=PHONE, is_mobile=True, has_touch=True) as page:
+def test_on_a_phone_every_slider_is_in_view_together_with_the_charts(chromium, nk_with_note):
+    with opened(chromium, nk_with_note, viewport=PHONE, is_mobile=True, has_touch=True) as page:
         assert page.tab.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
         click(page, "Impulse responses", "tab")
         page.tab.locator(".inputs summary").click()
@@ -193,8 +205,8 @@ def test_on_a_phone_every_slider_is_in_view_together_with_the_charts(chromium, n
         assert page.lines() != before
 
 
-def test_the_lecture_note_has_mathml_and_is_marked_as_holding_the_baseline(chromium, nk):
-    with opened(chromium, nk, "#theta=0.6", viewport=PHONE) as page:
+def test_the_lecture_note_has_mathml_and_is_marked_as_holding_the_baseline(chromium, nk_with_note):
+    with opened(chromium, nk_with_note, "#theta=0.6", viewport=PHONE) as page:
         click(page, "Lecture note ↓")
         assert page.tab.locator("#note").bounding_box()["y"] == pytest.approx(0, abs=1)
         assert "original baseline" in page.tab.locator("#note p").first.inner_text()
@@ -255,8 +267,8 @@ def serious_findings(tab):
 
 
 @pytest.mark.parametrize(("viewport", "scheme"), [(PHONE, "dark"), (PROJECTOR, "light")], ids=["phone", "projector"])
-def test_axe_reports_no_serious_finding(chromium, nk, viewport, scheme):
-    with opened(chromium, nk, "#theta=0.6", viewport=viewport, color_scheme=scheme) as page:
+def test_axe_reports_no_serious_finding(chromium, nk_with_note, viewport, scheme):
+    with opened(chromium, nk_with_note, "#theta=0.6", viewport=viewport, color_scheme=scheme) as page:
         red = int(re.findall(r"\d+", page.tab.evaluate("getComputedStyle(document.body).backgroundColor"))[0])
         assert (red < 64) == (scheme == "dark")
         assert page.lines()

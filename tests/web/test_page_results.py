@@ -2,10 +2,9 @@
 
 from contextlib import nullcontext
 from pathlib import Path
-from unittest.mock import patch
 
 import pytest
-from browser import LARGEST_PAGE, opened
+from browser import LARGEST_PAGE, opened, without_notes
 from support import (
     INPUTS,
     MODELS,
@@ -17,6 +16,7 @@ from support import (
     shortened,
 )
 
+from xlrbc.documents import content
 from xlrbc.operations.building import proved_workbook
 from xlrbc.operations.loading import load_config
 from xlrbc.spreadsheet.grid import Formula, Range
@@ -25,15 +25,14 @@ from xlrbc.web.page import page_html
 
 
 def written_page(model, *, with_note=False, **options):
-    """A note is slow to write and has no live cell. test_built_in_lessons.py writes each one as HTML."""
     workbook, _ = proved_workbook(load_config(model, **options))
-    with nullcontext() if with_note else patch("xlrbc.web.page.note_as_html", return_value=""):
-        write_html(Path("page.html"), page_html(workbook))
+    with nullcontext() if with_note else without_notes():
+        write_html(Path("page.html"), page_html(workbook, content.lecture_note(workbook)))
     return workbook
 
 
 def formula_cells(sheet):
-    cells = {position for position, content in sheet.cells.items() if isinstance(content, Formula)}
+    cells = {position for position, entry in sheet.cells.items() if isinstance(entry, Formula)}
     return cells | {position for area in sheet.arrays.values() for position in area.positions()}
 
 
@@ -124,10 +123,10 @@ def test_a_users_transition_equals_dynare(chromium):
 def test_the_page_has_every_formula_as_the_workbook_writes_it(chromium):
     workbook = written_page("hokari", periods=20)
     formulas = {
-        Range(sheet.name, *position).label: content
+        Range(sheet.name, *position).label: entry
         for sheet in workbook.book.sheets.values()
-        for position, content in sheet.cells.items()
-        if isinstance(content, Formula)
+        for position, entry in sheet.cells.items()
+        if isinstance(entry, Formula)
     }
     with opened(chromium, "page.html") as page:
         assert dict(zip(formulas, page.get_all(list(formulas), "formula"), strict=True)) == formulas

@@ -13,7 +13,7 @@ from xlrbc.api.workbooks import Built, built_from
 from xlrbc.config.catalog import DEFAULT_MODEL, built_in, built_in_names
 from xlrbc.config.folder import LAB_FILE, METADATA_FILE
 from xlrbc.errors import InputError
-from xlrbc.files.atomic import make_folder
+from xlrbc.files.atomic import make_folder, write_file
 from xlrbc.operations.loading import load_config
 
 if TYPE_CHECKING:
@@ -50,6 +50,7 @@ def page(
         >>> written.path.name, written.status[:2]
         ('solow.html', 'OK')
     """
+    from xlrbc.documents.content import lecture_note
     from xlrbc.operations.building import proved_workbook
     from xlrbc.web.files import require_replaceable, write_html
     from xlrbc.web.page import page_html
@@ -58,7 +59,7 @@ def page(
     path = Path(output or Path(f"{config.metadata.name}.html").name)
     require_replaceable(path, force=force)
     workbook, report = proved_workbook(config)
-    write_html(path, page_html(workbook))
+    write_html(path, page_html(workbook, lecture_note(workbook)))
     return built_from(path, workbook, report)
 
 
@@ -91,6 +92,8 @@ def gallery(
         >>> [path.name for path in xlrbc.gallery("site", models=["zero-bound"], title="Monetary economics")]
         ['zero-bound.xlsx', 'zero-bound.html', 'zero-bound.pdf', 'index.html']
     """
+    from xlrbc.documents.content import lecture_note
+    from xlrbc.documents.formats.pdf import as_pdf
     from xlrbc.operations.building import write_workbook
     from xlrbc.web.files import require_replaceable, write_html
     from xlrbc.web.index import CourseModel, index_html
@@ -107,10 +110,12 @@ def gallery(
 
     course, written = [], []
     for source, config, stem in zip(sources, configs, stems, strict=True):
-        xlsx, html = folder / f"{stem}.xlsx", folder / f"{stem}.html"
+        xlsx, html, pdf = (folder / f"{stem}.{suffix}" for suffix in ("xlsx", "html", "pdf"))
         workbook, report = write_workbook(config, xlsx, force=force)
-        write_html(html, page_html(workbook))
-        notes = {"Lecture note": handout(source, folder / f"{stem}.pdf")}
+        note = lecture_note(workbook)
+        write_html(html, page_html(workbook, note))
+        write_file(pdf, as_pdf(note))
+        notes = {"Lecture note": pdf}
         if LAB_FILE in config.metadata.files:
             notes["Lab"] = handout(source, folder / f"{stem}-lab.pdf", lab=True)
         course.append(CourseModel(config.metadata, html, {"Workbook": xlsx, **notes}))

@@ -10,7 +10,8 @@ from markupsafe import Markup
 
 from xlrbc.contract.conditions import CAUTION
 from xlrbc.contract.tolerances import VERIFY_TOLERANCE
-from xlrbc.documents.formats.html import NOTE_CSS, note_as_html
+from xlrbc.documents.content import Document
+from xlrbc.documents.formats.html import NOTE_CSS, as_html
 from xlrbc.documents.maths.latex import parse_latex
 from xlrbc.documents.maths.mathml import as_mathml
 from xlrbc.errors import InputError
@@ -41,11 +42,11 @@ def templates() -> jinja2.Environment:
     return environment
 
 
-def page_html(workbook: LiveWorkbook) -> str:
-    """Return the page of a workbook that has been calculated and proved.
+def page_html(workbook: LiveWorkbook, note: Document) -> str:
+    """Return the page of a workbook that has been calculated and proved, with its lecture note below it.
 
     Raises:
-        InputError: One of the workbook's formulas cannot be compiled, or the model's lesson has an error.
+        InputError: One of the workbook's formulas cannot be compiled.
     """
     layout, book = workbook.layout, workbook.book
     controls, views = controls_of(layout), views_of(layout)
@@ -85,7 +86,7 @@ def page_html(workbook: LiveWorkbook) -> str:
         captions_of=partial(captions_of, layout),
         number_of=cells.of,
         mathml=_symbol,
-        note=Markup(note_as_html(workbook)),
+        note=Markup(as_html(note)),
         note_styles=Markup(NOTE_CSS),
         description=_embedded_json(description),
         script=Markup(bundle("interface/main.js", program.functions)),

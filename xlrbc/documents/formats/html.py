@@ -6,10 +6,9 @@ from html import escape
 
 from xlrbc.documents.blocks import Block, Run
 from xlrbc.documents.compiler import figure_as_picture
-from xlrbc.documents.content import Document, lecture_note
+from xlrbc.documents.content import Document
 from xlrbc.documents.maths.latex import parse_latex
 from xlrbc.documents.maths.mathml import as_mathml
-from xlrbc.operations.building import LiveWorkbook
 from xlrbc.resources import TEMPLATES
 
 NOTE_CSS = (TEMPLATES / "handout" / "note.css").read_text(encoding="utf-8")
@@ -114,8 +113,3 @@ class _Writer:
 def as_html(document: Document) -> str:
     warning = f'<p class="warning">{escape(document.warning)}</p>' * bool(document.warning)
     return f'<article class="lecture-note">{warning}{_Writer().blocks(document.blocks)}</article>'
-
-
-def note_as_html(workbook: LiveWorkbook, *, solutions: bool = False) -> str:
-    """Return a workbook's lecture note as an <article> whose headings start at h2. NOTE_CSS has its styles."""
-    return as_html(lecture_note(workbook, solutions=solutions))

@@ -57,7 +57,9 @@ def with_fallbacks(blocks: Sequence[Block]) -> list[Block]:
     return shown
 
 
-def as_pdf(document: Document, paper: str, template: Path, source: str) -> bytes:
+def as_pdf(document: Document, paper: str = "a4", template: Path = TEMPLATE, source: str | None = None) -> bytes:
+    """`source` is the text of the template, if that has been read already."""
+    source = read_template(template, lab=False) if source is None else source
     exercises = [
         {"title": block["title"], "cells": []} | {part: blocks_as_text(block[part]) for part in ("question", "answer")}
         for block in document.blocks

@@ -12,6 +12,7 @@ from xlrbc.documents.lessons.template import NoSolutionError
 from xlrbc.errors import InputError
 from xlrbc.operations.building import LiveWorkbook, proved_workbook
 from xlrbc.reference.reported import ModelSolution, solve_config
+from xlrbc.workbook.tabs import FRONT, METHOD
 
 # A workbook costs as much of a lesson's budget as this many solutions.
 _COST_OF_A_WORKBOOK = 10
@@ -67,7 +68,7 @@ class Experiments:
                     () if name in kept else (value * (1 - step), value * (1 + step)) if value else (step, -step)
                 ):
                     with suppress(InputError):
-                        config = config.with_values({name: moved})
+                        config = config.with_value(start.config.find_input(name), moved)
                         break
             with suppress(NoSolutionError):
                 if _key(config) not in self._solutions:
@@ -82,12 +83,19 @@ class Experiments:
                 self._workbooks[_key(config)] = proved_workbook(config)[0]
         return self._workbooks[_key(config)]
 
-    def cells_of(self, solution: ModelSolution) -> LiveWorkbook:
-        """Return a workbook with all of its sheets, in which the named cells are those of `solution`."""
+    def whole_workbook(self) -> LiveWorkbook:
+        """Return the note's workbook with all of its sheets, and without any errors of a paper."""
+        return self.workbook_of(replace(self.workbook.config, sheets=()).corrected())
+
+    def workbook_with(self, name: str, solution: ModelSolution) -> LiveWorkbook:
+        """Return a workbook in which the cell of this name has its value in `solution`."""
+        whole = self.whole_workbook()
         if solution is self.solution:
-            return self.workbook_of(replace(self.workbook.config, sheets=()).corrected())
+            return whole
+        # Most equations use only cells of the first two tabs, which take half as long to build as all tabs.
+        sheets = (METHOD.lower(),) if whole.book.defined[name].sheet in (FRONT, METHOD) else ()
         # The simulation and the data take most of the time to build, and no equation uses them.
-        config = replace(solution.config, sheets=(), cases=(), exact=False).corrected()
+        config = replace(solution.config, sheets=sheets, cases=(), exact=False).corrected()
         is_short = not (config.model.transition or config.typed_shocks or config.settings["shock_mode"] == FROM_DATA)
         return self.workbook_of(replace(config, periods=limits.MIN_PERIODS, data=None) if is_short else config)
 

@@ -104,9 +104,7 @@ def lesson_names(scope: Scope, summary: Summary, tables: Tables, figures: Sequen
 
     def value(typed: str) -> object:
         name = tables.cell_name(typed)
-        rows = cell_values(
-            workbook if name in workbook.book.defined else experiments.cells_of(experiments.solution), name
-        )
+        rows = cell_values(workbook if name in workbook.book.defined else experiments.whole_workbook(), name)
         rows = [[protect(x) if isinstance(x, str) else x for x in row] for row in rows]
         return rows if len(rows[0]) > 1 else [row[0] for row in rows] if len(rows) > 1 else rows[0][0]
 

@@ -17,6 +17,7 @@ from xlrbc.model.evaluate import evaluate
 from xlrbc.model.expression import Expression, Leaf, Name, leaves
 from xlrbc.operations.building import LiveWorkbook
 from xlrbc.reference.reported import FirstOrderSolution, ModelSolution
+from xlrbc.reference.scales import zero_variables
 
 CHECKING_OPTIONS = ("at", "holds")
 # Any date will do where an equation uses t itself, as in (1 + g)^t.
@@ -37,7 +38,8 @@ def unit_of(solution: ModelSolution, name: str) -> float:
         return 1.0
     if isinstance(solution, FirstOrderSolution):
         return solution.unit(name)
-    is_difference = name in solution.config.metadata.units.in_points or abs(solution.values[name]) < 1e-10
+    model, units = solution.config.model, solution.config.metadata.units
+    is_difference = name in units.in_points or name in zero_variables(model, model.steady.equations, solution.values)
     return 1.0 if is_difference else abs(solution.values[name])
 
 
@@ -76,7 +78,7 @@ class Scope:
         """Return whether a name is that of a cell of the workbook, and of nothing in the model or the lesson."""
         if self.is_in_model(name) or name in self.variables:
             return False
-        return name in self.experiments.cells_of(self.experiments.solution).book.defined
+        return name in self.experiments.whole_workbook().book.defined
 
     def require_new(self, name: str) -> str:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
@@ -180,7 +182,7 @@ class Scope:
         return constant
 
     def cell_value(self, solution: ModelSolution, name: str) -> Value:
-        workbook = self.experiments.cells_of(solution)
+        workbook = self.experiments.workbook_with(name, solution)
         if name not in workbook.book.defined:
             raise InputError(f"the cell {name} depends on the data. Add the option holds: here")
         rows = [[x if isinstance(x, float) else np.nan for x in row] for row in cell_values(workbook, name)]

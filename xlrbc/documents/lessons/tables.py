@@ -254,7 +254,7 @@ class Tables:
 
     def cell_name(self, typed: str) -> str:
         """Return the workbook's name for a cell. A variable stands for the cell that holds its steady state."""
-        defined = self._scope.experiments.cells_of(self._solved).book.defined
+        defined = self._scope.experiments.whole_workbook().book.defined
         name = (
             self._summary.builder.name_of(Name(typed))
             if typed in (*self._solved.values, *self._summary.metadata.quantities)

@@ -9,6 +9,8 @@ import operator
 import re
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
+from types import CodeType
 from typing import Any
 
 import jinja2
@@ -219,6 +221,16 @@ def _explained(error: Exception, names: Iterable[str]) -> str:
     return f"{message.rstrip('.')}. docs/lessons.md shows how to write live numbers."
 
 
+@lru_cache(maxsize=8)
+def _compiled(prepared: str, filters: tuple[tuple[str, Callable[..., Any]], ...]) -> CodeType:
+    """Return a lesson's code, which serves every note that is written from it, at whatever inputs."""
+    sandbox = _Sandbox(dict(filters))
+    tree = _Metered().visit(sandbox.parse(prepared))
+    assert isinstance(tree, nodes.Template)
+    tree.set_environment(sandbox)
+    return sandbox.compile(tree)
+
+
 def fill_in(
     text: str, file: str, names: Mapping[str, Any], filters: Mapping[str, Callable[..., Any]]
 ) -> list[SourceLine]:
@@ -226,8 +238,8 @@ def fill_in(
     source = [SourceLine(line, file, number) for number, line in enumerate(re.split(r"\r\n?|\n", text), 1)]
     prepared, sandbox = _prepared(source), _Sandbox(filters)
     try:
-        tree = _Metered().visit(sandbox.parse(prepared)).set_environment(sandbox)
-        output = sandbox.from_string(tree).render({**names, "_answer": _answer})
+        code = _compiled(prepared, tuple(filters.items()))
+        output = jinja2.Template.from_code(sandbox, code, sandbox.globals).render({**names, "_answer": _answer})
     except Exception as error:  # Whatever a template raises is its author's mistake.
         frames = [x.lineno for x in traceback.extract_tb(error.__traceback__) if x.filename == "<template>"]
         number = error.lineno if isinstance(error, jinja2.TemplateSyntaxError) else frames[-1] if frames else 0
