@@ -1,9 +1,9 @@
 """A necessary second-order condition of the Ramsey problem, which the workbook and the reference solver both test.
 
-Add εᵀx to the objective for one period, as a surprise. The plan then moves by a feasible deviation, and x moves by −Sε,
-where S is the block of (A₁ + A₂·G·Σ)⁻¹ with the rows of the file's variables and the columns of their first-order
-conditions. Those conditions imply that the Lagrangian's second derivative along the deviation is εᵀSε. At a minimum or
-a maximum S is therefore semidefinite, and a negative principal minor Sᵢᵢ·Sⱼⱼ − Sᵢⱼ·Sⱼᵢ proves a saddle point.
+Add εᵀx to the objective for one period, as a surprise. The plan then moves by a feasible deviation, and x moves by −Ωε,
+where Ω is the block of (A₁ + A₂·G·Σ)⁻¹ with the rows of the file's variables and the columns of their first-order
+conditions. Those conditions imply that the Lagrangian's second derivative along the deviation is εᵀΩε. At a minimum or
+a maximum Ω is therefore semidefinite, and a negative principal minor Ωᵢᵢ·Ωⱼⱼ − Ωᵢⱼ·Ωⱼᵢ proves a saddle point.
 """
 
 from xlrbc.model.model import Model, Planner

@@ -46,6 +46,10 @@ def lay_out_means(builder: SheetBuilder, first: FirstOrderCells, second: SecondO
         "Let P be the last power of hₛ above. It is zero in a stationary model, and so are ΔW and Δd. With a unit "
         "root, P·Σ·H·L is the permanent effect of the shocks on the states, and ΔW is its covariance matrix."
     )
+    page.text(
+        "In a late period t, the covariance matrix of the lagged states s is (W − n·ΔW) + t·ΔW. The intercept of this "
+        "line gives d, and its slope gives Δd. With a unit root the intercept can be negative, even for a square."
+    )
     permanent_impact = page.matrix("P·Σ·H·L", terms.states, terms.shocks, product(projector, impact))
     growth = page.matrix("ΔW", terms.states, terms.states, _times_transpose(permanent_impact), "scientific")
 
@@ -60,8 +64,9 @@ def lay_out_means(builder: SheetBuilder, first: FirstOrderCells, second: SecondO
 
     page.heading("The mean less the steady state: d + G·R·Σ·d − G·R²·Σ·Δd")
     page.text(
-        "What was added j periods ago still has the effect G·hₛʲ⁻¹·Σ, and it was then smaller by j·Δd. For a "
-        "stationary variable, the sum of hₛʲ⁻¹ over all j is R = (I − hₛ + P)⁻¹, and the sum of j·hₛʲ⁻¹ is R²."
+        "What was added j periods ago still has the effect G·hₛʲ⁻¹·Σ, and it was then smaller by j·Δd. Let "
+        "R = (I − hₛ + P)⁻¹. In the row of a stationary variable, the sum of G·hₛʲ⁻¹ over all j is G·R, and the sum of "
+        "j·G·hₛʲ⁻¹ is G·R². For a variable that fails one of the three tests below, the result is not a mean."
     )
     identity = page.matrix("I", terms.states, terms.states, lambda row, column: float(row == column))
     inverse = page.matrix("R", terms.states, terms.states, f"MINVERSE({identity}-{first.transition}+{projector})")
@@ -81,9 +86,9 @@ def _state_covariance(page: Page, first: FirstOrderCells, impact: Range) -> tupl
     states = first.terms.states
     page.heading("The covariance matrix of the states, by doubling")
     page.text(
-        "Let hₛ be the columns of h for the states. If W sums the shocks of n periods, W + hₛⁿ·W·hₛⁿᵀ sums those of "
-        "2n. If hₛⁿ stops changing and is not zero, only unit roots are left. The doubling then stops, because more "
-        "of it would only magnify rounding errors."
+        "Let hₛ be the columns of h for the states, and W the covariance matrix of the states after n periods of "
+        "shocks, from the steady state. After 2n periods it is W + hₛⁿ·W·hₛⁿᵀ. If hₛⁿ stops changing and is not zero, "
+        "only unit roots are left. The doubling then stops, because more of it would only magnify rounding errors."
     )
     covariance = page.matrix("W, 1 period", states, states, _times_transpose(impact), "scientific")
     power, periods = first.transition, page.line("n", [1.0], style="whole")

@@ -48,7 +48,11 @@ def lay_out_stationarity_tests(
     error = _error_from_other_roots(page, first, second, long_run)
     interaction = _trend_interaction(page, first, second, long_run.permanent_impact)
     page.heading("The first test that each variable fails. With 0 it passes all, and its mean is shown")
-    # Rounding errors are proportional to the permanent effects that cancel in a stationary variable.
+    page.text(
+        f"Test 1 allows a relative error of {number(UNIT_ROOT_LOADING)}, test 2 of {number(_LARGEST_ERROR)}, and "
+        f"test 3 of {number(TREND_INTERACTION_TOLERANCE)}. Rounding errors are proportional to the permanent effects "
+        "that cancel in a stationary variable, |G|·|P·Σ·H·L|, so these enter the denominators of tests 2 and 3."
+    )
     formula = product(f"ABS({first.on_states})", f"ABS({long_run.permanent_impact})")
     sizes = page.matrix("size of the permanent effects", terms.variables, terms.shocks, formula, "scientific")
 
@@ -73,7 +77,8 @@ def _error_from_other_roots(
     page.heading("Test 2 of a mean: the covariances that it uses grow by the same amount in every period")
     page.text(
         "They do if each eigenvalue that has not died out is exactly 1, so that hₛ·P = P and P·P = P. Otherwise, as "
-        "with a seasonal unit root, a mean is shown only if the products of the nonstationary states do not reach it."
+        "with a seasonal unit root, the expected product of two states may be wrong by the product of their standard "
+        "deviations in P·W·Pᵀ. A mean is then shown only if the error that this causes in it is negligible."
     )
     gap = "+".join(f"MAX(ABS({product(left, projector)}-{projector}))" for left in (first.transition, projector))
     is_regular = f"{gap}<={number(_PROJECTOR_TOLERANCE)}*MAX(1,MAX(ABS({projector})))"
@@ -103,7 +108,11 @@ def _trend_interaction(
         "Shocks of long ago have moved the states permanently, by v. New shocks arrive in period 1, and z is their "
         "first-order response. The products of v with z change the response of each variable, directly and through "
         "the states. For a stationary variable, such as a growth rate, the total change is zero in every period. "
-        "The shocks get arbitrary, unequal weights, so that their effects cannot cancel."
+        "The shocks get arbitrary, unequal weights, so that their effects are unlikely to cancel."
+    )
+    page.text(
+        "The direct change is C·[p(v + z) − p(v) − p(z)], with no shocks in v. The columns 'second order' hold the "
+        "total change in the states of the period before. The total change is the direct one plus G times those."
     )
     weights = page.matrix(
         "weights",
