@@ -261,7 +261,7 @@ class StudentWorkbookWriter:
         sample = plan.trial(0)
         key = workbook_layout(sample.config, sample)
         record.add_entries(key, key.book.defined["xlrbc_format"].sheet, {"assignment": manifest.id, "student": ""}, {})
-        self.key = _proved(sample, LiveWorkbook(key))
+        self.key = LiveWorkbook(key)
         self.student_copy = StudentCopy([sample, *map(plan.trial, range(1, _TRIALS))], manifest)
         self.copy = self.student_copy.workbook
         self.skeletons = {each: WorkbookSkeleton.of(each.book) for each in (self.copy, self.key)}

@@ -59,10 +59,11 @@ class Dependencies:
             node = waiting[-1]
             if node in done:
                 waiting.pop()
-            elif open_sources := [source for source in self.direct_precedents(node) if source not in done]:
-                waiting += open_sources
+                continue
+            sources = self.direct_precedents(node)
+            inherited = set(map(done.get, sources))
+            if None in inherited:
+                waiting += [source for source in sources if source not in done]
             else:
-                done[node] = labels.get(node, frozenset()).union(
-                    *{done[source] for source in self.direct_precedents(node)}
-                )
+                done[waiting.pop()] = labels.get(node, frozenset()).union(*filter(None, inherited))
         return done

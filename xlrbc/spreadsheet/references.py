@@ -10,9 +10,14 @@ _STRING = r'"(?:[^"]|"")*"'
 _SHEET = r"'(?:[^']|'')+'|[^\W\d][\w.]*"
 _CELL = r"\$?[A-Za-z]{1,3}\$?\d+"
 _AREA = re.compile(rf"(?:({_SHEET})!)?({_CELL})(?::(?:(?:{_SHEET})!)?({_CELL}))?")
+_NUMBER, _NAME = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", r"[^\W\d][\w.]*"
 _TOKEN = re.compile(
-    rf"(?P<string>{_STRING})|(?P<area>{_AREA.pattern})(?![\w(.])|(?P<function>[^\W\d][\w.]*\s*\()"
-    r"|(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)|(?P<name>[^\W\d][\w.]*)|\S"
+    rf"(?P<string>{_STRING})|(?P<area>{_AREA.pattern})(?![\w(.])|(?P<function>{_NAME}\s*\()"
+    rf"|(?P<number>{_NUMBER})|(?P<name>{_NAME})|\S"
+)
+# The same tokens without the operators, and with only the areas captured.
+_AREA_OR_WORD = re.compile(
+    rf"{_STRING}|((?:(?:{_SHEET})!)?{_CELL}(?::(?:(?:{_SHEET})!)?{_CELL})?)(?![\w(.])|{_NUMBER}|{_NAME}"
 )
 # What follows a first character to complete a quoted sheet, a string, or a whole word that is not a function.
 _REST_OF_WORD = r"""(?:(?<=')[^']*'|(?<=")[^"]*"|(?<![\w$.!].)(?<=\w)[\w.]*+(?![(!$]))"""
@@ -54,8 +59,8 @@ def name_resolver(book: Book) -> Callable[[str], str]:
 
 def ranges_in(formula: str, sheet: str) -> Iterator[Range]:
     """Yield the ranges that a formula refers to. Its names must already have been replaced by addresses."""
-    for token in _TOKEN.finditer(formula):
-        if token.lastgroup == "area" and (area := parse_range(token[0], sheet)):
+    for text in _AREA_OR_WORD.findall(formula):
+        if text and (area := parse_range(text, sheet)):
             yield area
 
 
