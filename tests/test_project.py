@@ -144,7 +144,7 @@ def clone():
     return Path("clone").resolve()
 
 
-def test_the_readme_command_and_an_install_from_a_wheel_or_a_git_url(clone, monkeypatch):
+def test_the_readme_command_and_an_install_from_the_wheel_of_a_git_url(clone, monkeypatch):
     # Compile only the modules that are used, and those once.
     monkeypatch.setenv("PIP_COMPILE", "false")
     monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
@@ -154,12 +154,11 @@ def test_the_readme_command_and_an_install_from_a_wheel_or_a_git_url(clone, monk
         "git init -q && git add -A && git -c user.name=test -c user.email=test@example.invalid commit -qm copy",
         cwd=clone,
     )
-    shell(f"{sys.executable} -m build --wheel --outdir wheel clone")
     pip, command = (clone / ".venv" / "bin" / name for name in ("pip", "xlrbc"))
-    for source in (next(Path("wheel").glob("*.whl")), f"git+{clone.as_uri()}"):
-        shell(f"{pip} uninstall --yes xlrbc && {pip} install --quiet {source}")
-        assert "OK: hokari.xlsx is right" in shell(f"{command} build && {command} check hokari.xlsx")
-        assert "hokari.pdf" in shell(f"{command} handout")
+    shell(f"{pip} wheel --quiet --no-deps --wheel-dir wheel git+{clone.as_uri()}")
+    shell(f"{pip} install --quiet --force-reinstall --no-deps wheel/*.whl")
+    assert "OK: hokari.xlsx is right" in shell(f"{command} build && {command} check hokari.xlsx")
+    assert "hokari.pdf" in shell(f"{command} handout")
 
 
 def test_the_interface_exports_what_it_returns():

@@ -52,7 +52,7 @@ def without_notes():
 def opened(chromium, path, fragment="", **context):
     """Open a file without a network. Any script error, refused action or request fails the test."""
     address, problems = Path(path).resolve().as_uri(), []
-    tab = chromium.new_page(offline=True, **{"viewport": PROJECTOR} | context)
+    tab = chromium.new_page(offline=True, **context) if context else chromium.contexts[0].new_page()
     tab.set_default_timeout(60_000)
     tab.on("pageerror", lambda error: problems.append(str(error)))
     tab.on("console", lambda message: message.type == "error" and problems.append(message.text))

@@ -111,7 +111,7 @@ def in_chromium(chromium, book, areas, steps="return read();"):
             (area) => calculation.values(area).map((value) => value?.code ?? value));
         {steps}
     }}"""
-    tab = chromium.new_page()
+    tab = chromium.contexts[0].new_page()
     try:
         return tab.evaluate(script)
     finally:

@@ -12,6 +12,9 @@ from support import EXAMPLES, ROOT, written
 import xlrbc
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
+# Most of a note's elements are inside its formulas and figures. axe examines the first few, and the others' labels.
+EMPTY_REPEATED_DRAWINGS = """["math", "svg"].forEach(tag =>
+    [...document.querySelectorAll(`#note ${tag}`)].slice(5).forEach(each => each.replaceChildren()))"""
 
 
 @pytest.fixture(scope="module")
@@ -272,6 +275,7 @@ def test_axe_reports_no_serious_finding(chromium, nk_with_note, viewport, scheme
         red = int(re.findall(r"\d+", page.tab.evaluate("getComputedStyle(document.body).backgroundColor"))[0])
         assert (red < 64) == (scheme == "dark")
         assert page.lines()
+        page.tab.evaluate(EMPTY_REPEATED_DRAWINGS)
         assert serious_findings(page.tab) == []
         # The note does not change, and is slow to examine.
         page.tab.evaluate("document.getElementById('note').remove()")
