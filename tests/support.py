@@ -87,7 +87,8 @@ def run_process(*arguments, limits=(), before="", seconds=120):
         for kind, value in limits:
             resource.setrlimit(kind, (value, value))
 
-    command = [sys.executable, "-c", f"{before}\nfrom xlrbc.__main__ import main; main()", *map(str, arguments)]
+    # With -B, a limit on the size of files cannot cut a module's bytecode short.
+    command = [sys.executable, "-B", "-c", f"{before}\nfrom xlrbc.__main__ import main; main()", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=seconds, preexec_fn=limit)
 
 

@@ -44,8 +44,9 @@ def typed_in_libreoffice(built, recalculated, tmp_path_factory):
         for name, (source, cases) in SOURCES.items()
         for index, case in enumerate(cases)
     }
-    # `check` needs a saved file. For a model's other cases, the values are enough.
-    exported = {key: files.pop(key) for key in list(files) if key[1] < len(SOURCES[key[0]][1]) - 1}
+    # LibreOffice saves each built-in model once, for `check` to read. Of the other files, it exports the values.
+    saved = {(name, len(dynare(name)) - 1) for name in PATH_MODELS}
+    exported = {key: files.pop(key) for key in list(files) if key not in saved}
     workbooks = [*recalculated(files.values()), *values_in_libreoffice(exported.values())]
     return dict(zip([*files, *exported], workbooks, strict=True))
 
