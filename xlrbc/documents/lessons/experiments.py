@@ -92,8 +92,9 @@ class Experiments:
         whole = self.whole_workbook()
         if solution is self.solution:
             return whole
-        # Most equations use only cells of the first two tabs, which take half as long to build as all tabs.
-        sheets = (METHOD.lower(),) if whole.book.defined[name].sheet in (FRONT, METHOD) else ()
+        # Most equations use only cells of the Model and Method tabs, which take half as long to build as all tabs.
+        cell = whole.book.defined.get(name)
+        sheets = (METHOD.lower(),) if cell and cell.sheet in (FRONT, METHOD) else ()
         # The simulation and the data take most of the time to build, and no equation uses them.
         config = replace(solution.config, sheets=sheets, cases=(), exact=False).corrected()
         is_short = not (config.model.transition or config.typed_shocks or config.settings["shock_mode"] == FROM_DATA)
