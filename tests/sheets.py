@@ -114,6 +114,9 @@ class Exported(Stored):
         text = self._rows[sheet][row - 1][column - 1]
         if number := re.fullmatch(r"(-?[\d.]+(?:E[-+]\d+)?)(%?)", text):
             return float(number[1]) / (100 if number[2] else 1)
+        if text.startswith("Err:"):
+            # A saved file would hold one of Excel's errors here, and the tests know those by their first sign.
+            return f"#{text}"
         return {"": None, "TRUE": True, "FALSE": False}.get(text, text)
 
     def errors(self):
