@@ -44,14 +44,15 @@ def lay_out_scales(
         return {}
     page = builder.workings(title)
     page.text(
-        "A very small steady state may be a true value or a rounding error. To tell which, take an equation that "
-        "determines the variable, and divide its largest other term by the variable's largest coefficient. In that "
-        "term, a shock counts as 1, and a variable that is listed above counts as its scale."
+        "A very small steady state may be a true value or a rounding error. To tell which, take a steady-state "
+        "equation that determines the variable, and divide its largest other term by the variable's largest "
+        "coefficient. A variable that is listed above counts as its scale. If there is no other term, the result is 0."
     )
     page.text(
         "The scale is this largest term, or the absolute steady state if that is larger. It is at least 1 if the "
-        f"steady state is below {number(ROUNDED_ZERO_SHARE)} times the term. A steady state counts as zero if it is "
-        f"below both {number(ZERO_TOLERANCE)} and {number(ROUNDED_ZERO_SHARE)} times its scale."
+        f"steady state is below {number(ROUNDED_ZERO_SHARE)} times the term, or times 1 if the term is 0. A steady "
+        f"state counts as zero if it is below both {number(ZERO_TOLERANCE)} and {number(ROUNDED_ZERO_SHARE)} times "
+        "its scale."
     )
     page.text(
         "The size is the absolute steady state, or 1 if that counts as zero. The residuals of the steady state are "
